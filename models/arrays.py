@@ -1,0 +1,30 @@
+"""Names for the kinds of array, and the removal of rounding dust."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+# What rounding may have added to a result, as a share of the numbers that it came from.
+DUST = 2.0**-46
+
+
+def sums(groups: Indices, values: Floats, count: int) -> Floats:
+    """The total of the values in each of `count` groups."""
+    return np.bincount(groups, values, count).astype(np.float64, copy=False)
+
+
+def without_dust(values: Floats, magnitude: Floats | float, dust: float = DUST) -> Floats:
+    """Snaps a value to a short decimal if only rounding, at `magnitude`, keeps it from being one.
+
+    Other values stay as they are, and -0 becomes 0.
+    """
+    # Powers of ten are exact up to 1e22 only; past that, snapping would add dust of its own.
+    digits = np.minimum(np.maximum(11 - np.floor(np.log10(magnitude + 1e-300)), 0), 22)
+    scale = 10.0**digits
+    snapped = np.rint(values * scale) / scale
+    return np.where(np.abs(snapped - values) <= dust * magnitude, snapped, values) + 0.0

@@ -1,0 +1,134 @@
+"""Jobs and batches, as users see them."""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime
+from numbers import Real
+from typing import Any, Literal, NamedTuple, get_args
+
+import msgspec
+
+from .errors import InvalidInput
+from .limits import MAX_KEY_LENGTH, MAX_PAGE
+from .result import Record, Result
+from .text import checked_text, quote, suggestion
+
+State = Literal["queued", "running", "done", "failed", "cancelled"]
+Priority = Literal["high", "normal", "low"]
+
+STATES: tuple[State, ...] = get_args(State)
+UNFINISHED: tuple[State, ...] = ("queued", "running")
+PRIORITIES: tuple[Priority, ...] = get_args(Priority)
+
+
+class Job(Record, frozen=True, omit_defaults=True):
+    """One problem on its way to a result. Only a done job has one; listings leave it out."""
+
+    id: str
+    batch_id: str | None
+    name: str | None
+    state: State
+    attempts: int
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    error: str | None
+    result: Result | None = None
+
+    @property
+    def finished(self) -> bool:
+        return self.state not in UNFINISHED
+
+
+class Batch(Record, frozen=True):
+    """Jobs that were submitted together. `counts` has the number of jobs in each state."""
+
+    id: str
+    total: int
+    counts: dict[str, int]
+    finished: bool
+    created_at: datetime
+
+
+class Solved(NamedTuple):
+    """A result that was never stored, with the fields by which a job's is shown."""
+
+    name: str | None
+    result: Result
+    id: None = None
+    state: State = "done"
+    error: None = None
+
+
+Outcome = Job | Solved
+
+
+def as_document(outcome: Outcome) -> Any:
+    """What JSON shows of it. Here a job always has the key `result`, if only as null."""
+    if isinstance(outcome, Solved):
+        return outcome.result
+    return outcome if outcome.result else msgspec.structs.asdict(outcome)
+
+
+class Finding(Record, frozen=True):
+    """The health of one part of the service."""
+
+    part: str
+    ok: bool
+    detail: str
+
+
+def is_batch_id(work_id: str) -> bool:
+    return str(work_id).startswith("batch_")
+
+
+def checked_time_limit(seconds: float | None) -> float | None:
+    if seconds is None:
+        return None
+    if isinstance(seconds, bool) or not isinstance(seconds, Real) or not 0 < seconds < math.inf:
+        raise InvalidInput(f"the time limit must be a positive number, got {quote(seconds)}")
+    return float(seconds)
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    """What a submission asks for, besides its problems."""
+
+    key: str | None = None
+    priority: str = "normal"
+    time_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.key is not None and not checked_text(self.key, ("key",), MAX_KEY_LENGTH):
+            raise InvalidInput("a key cannot be empty", ("key",))
+        _check_choice("priority", self.priority, PRIORITIES)
+        object.__setattr__(self, "time_limit", checked_time_limit(self.time_limit))
+
+
+@dataclass(frozen=True, slots=True)
+class Filter:
+    """Which jobs or batches to list. A batch has a state if any of its jobs has it."""
+
+    state: str | None = None
+    since: datetime | None = None
+    limit: int = 20
+    cursor: str | None = None
+    # For jobs only.
+    name: str | None = None
+    batch_id: str | None = None
+    single: bool = False
+
+    def __post_init__(self) -> None:
+        if self.state is not None:
+            _check_choice("state", self.state, STATES)
+        if self.name is not None:
+            checked_text(self.name, ("name",))
+        if type(self.limit) is not int or not 1 <= self.limit <= MAX_PAGE:
+            raise InvalidInput(f"expected 1 to {MAX_PAGE}, got {quote(self.limit)}", ("limit",))
+
+
+def _check_choice(field: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InvalidInput(
+            f"unknown {field} {quote(value)}; {suggestion(value, choices)}", (field,)
+        )

@@ -1,0 +1,27 @@
+"""The limits on input."""
+
+from .errors import FieldPath, TooLarge
+
+MAX_LANES = 10_000_000
+MAX_BATCH_JOBS = 1_000_000
+MAX_WHOLE_BYTES = 512 * 2**20
+MAX_NAME_LENGTH = 1000
+MAX_KEY_LENGTH = 255
+MAX_PAGE = 1000
+
+
+def check_lane_count(count: int, path: FieldPath = ()) -> None:
+    if count > MAX_LANES:
+        raise TooLarge(
+            f"{count:,} lanes are past the limit of {MAX_LANES:,} lanes a problem; "
+            "list only the open lanes, or split the problem",
+            path,
+        )
+
+
+def check_whole_size(size: int, what: str) -> None:
+    if size > MAX_WHOLE_BYTES:
+        raise TooLarge(
+            f"{what} is past the limit of {MAX_WHOLE_BYTES // 2**20} MB for what is read whole; "
+            "a batch of any size can go as JSON Lines or as a folder"
+        )

@@ -1,0 +1,97 @@
+"""What the solver found."""
+
+from typing import Any, Literal
+
+import msgspec
+
+from .errors import newer_format
+
+
+class Record(msgspec.Struct, frozen=True, gc=False):
+    def to_dict(self) -> dict[str, Any]:
+        """The same data as plain JSON values."""
+        return msgspec.to_builtins(self)
+
+
+class FuzzyCost(Record, frozen=True):
+    """Fully possible from m to n. `left` and `right` hold the spread of each shape."""
+
+    m: float
+    n: float
+    alpha: float
+    beta: float
+    left: dict[str, float]
+    right: dict[str, float]
+
+
+class Cut(Record, frozen=True):
+    """The costs that are at least as possible as `level`."""
+
+    level: float
+    low: float
+    high: float
+
+
+class Shipment(Record, frozen=True):
+    """A quantity on a lane. `uncertainty` is its part of the cost's upper mean − lower mean."""
+
+    source: str
+    destination: str
+    quantity: float
+    unit_cost: float
+    uncertainty: float
+
+
+class SourceUse(Record, frozen=True):
+    """`supply` is ranked. `price` is what one more unit of supply adds to the ranked cost."""
+
+    name: str
+    supply: float
+    shipped: float
+    price: float
+
+
+class DestinationUse(Record, frozen=True):
+    """`demand` is ranked. `price` is what one more unit of demand adds to the ranked cost."""
+
+    name: str
+    demand: float
+    received: float
+    shortage: float
+    price: float
+
+
+class Infeasibility(Record, frozen=True):
+    """The least demand that goes unmet, the least supply left unshipped, and the bottleneck."""
+
+    message: str
+    shortfall: float
+    surplus: float
+    sources: list[str]
+    destinations: list[str]
+
+
+class Result(Record, frozen=True):
+    """A proven optimal plan, or the reason why there is none."""
+
+    status: Literal["optimal", "infeasible"]
+    ranked_cost: float | None
+    cost: FuzzyCost | None
+    cost_cuts: list[Cut]
+    shipments: list[Shipment]
+    sources: list[SourceUse]
+    destinations: list[DestinationUse]
+    infeasibility: Infeasibility | None
+    warnings: list[str]
+
+
+# A result is stored as its JSON. To change that, add a version and keep reading this one.
+RESULT_FORMAT = 1
+encode_result = msgspec.json.Encoder().encode
+_DECODERS = {1: msgspec.json.Decoder(Result)}
+
+
+def decode_result(result_format: int, data: bytes) -> Result:
+    if result_format not in _DECODERS:
+        raise newer_format("result", result_format)
+    return _DECODERS[result_format].decode(data)

@@ -1,0 +1,67 @@
+"""The five shapes along which an L-R number fades."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from .errors import InvalidInput
+from .text import quote, suggestion
+
+
+class _Family(NamedTuple):
+    inverse: Callable[[float, float], float]
+    area: Callable[[float], float]
+
+
+_FAMILIES = {
+    "linear": _Family(lambda level, p: 1 - level, lambda p: 0.5),
+    "exponential": _Family(lambda level, p: abs(math.log(level)) / p, lambda p: 1 / p),
+    "power": _Family(lambda level, p: (1 - level) ** (1 / p), lambda p: p / (p + 1)),
+    "exponential-power": _Family(
+        lambda level, p: abs(math.log(level)) ** (1 / p), lambda p: math.gamma(1 + 1 / p)
+    ),
+    "rational": _Family(
+        lambda level, p: ((1 - level) / level) ** (1 / p),
+        lambda p: (math.pi / p) / math.sin(math.pi / p),
+    ),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Shape:
+    name: str
+    family: str
+    p: float
+    area: float
+
+    def inverse(self, level: float) -> float:
+        """How many spreads from the core the membership has fallen to `level`, in (0, 1]."""
+        return _FAMILIES[self.family].inverse(level, self.p)
+
+
+@lru_cache(maxsize=1024)
+def parse_shape(text: str) -> Shape:
+    """Reads `power:2` and the like. Spellings of one shape get one name."""
+    family, colon, parameter = (part.strip() for part in text.lower().partition(":"))
+    if family not in _FAMILIES:
+        raise InvalidInput(f"unknown shape {quote(text)}; {suggestion(family, _FAMILIES)}")
+    if family == "linear" and colon:
+        raise InvalidInput(f"{quote(text)}: linear takes no parameter; did you mean power:p?")
+    try:
+        p = float(parameter) if colon else 1.0
+    except ValueError:
+        p = math.nan
+    if not 1 <= p < math.inf:
+        raise InvalidInput(f"{quote(text)}: the parameter must be a finite number of at least 1")
+    if family == "rational" and p == 1:
+        raise InvalidInput(
+            f"{quote(text)}: with p = 1 the rational shape has an infinite area, so a number has "
+            "no rank; give p above 1, as in rational:2"
+        )
+    name = family if p == 1 else f"{family}:{repr(p).removesuffix('.0')}"
+    return Shape(name, family, p, _FAMILIES[family].area(p))
+
+
+LINEAR = parse_shape("linear")

@@ -1,0 +1,151 @@
+"""The tables. Only migrations create or change them. Times are seconds since 1970, in UTC."""
+
+from sqlalchemy import (
+    BigInteger,
+    CheckConstraint,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    SmallInteger,
+    Table,
+    Text,
+    UniqueConstraint,
+    text,
+)
+
+from .job import STATES
+
+metadata = MetaData()
+
+# Written out, as a planner uses a partial index only if it sees the very same condition.
+READY = text("holder IS NULL AND queued > 0 AND turn IS NOT NULL")
+LEASED = text("holder IS NOT NULL")
+UNACCEPTED = text("stage <> 'accepted'")
+
+_Id = BigInteger().with_variant(Integer, "sqlite")
+
+
+def _submission_id() -> Column[int]:
+    return Column("submission_id", _Id, ForeignKey("fuzzyfreight_submissions.id"), primary_key=True)
+
+
+# One call of submit: a batch, or a single job. Users see it only once it is accepted.
+submissions = Table(
+    "fuzzyfreight_submissions",
+    metadata,
+    Column("id", _Id, primary_key=True),
+    Column("token", Text, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("stage", Text, nullable=False),
+    Column("owner", Text, nullable=False),
+    Column("key", Text),
+    Column("digest", Text),
+    Column("total", Integer, nullable=False),
+    Column("time_limit", Double),
+    Column("created_at", Double, nullable=False),
+    UniqueConstraint("token", name="fuzzyfreight_submissions_token"),
+    UniqueConstraint("owner", "key", name="fuzzyfreight_submissions_key"),
+    CheckConstraint("kind IN ('job', 'batch')", name="known_kind"),
+    CheckConstraint("stage IN ('staging', 'accepted', 'removed')", name="known_stage"),
+    Index("fuzzyfreight_submissions_owner", "owner", "id"),
+    Index("fuzzyfreight_submissions_kind", "kind", "id"),
+    Index(
+        "fuzzyfreight_submissions_unaccepted",
+        "created_at",
+        postgresql_where=UNACCEPTED,
+        sqlite_where=UNACCEPTED,
+    ),
+    sqlite_autoincrement=True,
+)
+
+# A run of jobs that a worker claims as one. Whoever changes its jobs first locks this row.
+chunks = Table(
+    "fuzzyfreight_chunks",
+    metadata,
+    _submission_id(),
+    Column("first", Integer, primary_key=True),
+    Column("last", Integer, nullable=False),
+    Column("ordinal", Integer, nullable=False),
+    Column("problem_format", SmallInteger, nullable=False),
+    Column("priority", SmallInteger, nullable=False),
+    Column("turn", BigInteger),
+    Column("holder", Text),
+    Column("epoch", Integer, nullable=False, server_default="0"),
+    Column("lease_until", Double),
+    Column("queued_at", Double),
+    Column("changed_at", Double),
+    *(Column(state, Integer, nullable=False, server_default="0") for state in STATES),
+    CheckConstraint("(holder IS NULL) = (lease_until IS NULL)", name="lease_has_an_end"),
+    CheckConstraint("running = 0 OR holder IS NOT NULL", name="running_is_leased"),
+    Index(
+        "fuzzyfreight_chunks_ready",
+        "priority",
+        "turn",
+        "submission_id",
+        postgresql_where=READY,
+        sqlite_where=READY,
+    ),
+    Index("fuzzyfreight_chunks_leased", "holder", postgresql_where=LEASED, sqlite_where=LEASED),
+)
+
+# A chunk's problems, as one message cut into parts.
+payloads = Table(
+    "fuzzyfreight_payloads",
+    metadata,
+    _submission_id(),
+    Column("first", Integer, primary_key=True),
+    Column("part", Integer, primary_key=True),
+    Column("data", LargeBinary, nullable=False),
+)
+
+jobs = Table(
+    "fuzzyfreight_jobs",
+    metadata,
+    # No foreign key here or on results: PostgreSQL would check it once for every job.
+    Column("submission_id", _Id, primary_key=True),
+    Column("position", Integer, primary_key=True),
+    Column("name", Text),
+    Column("state", Text, nullable=False, server_default="queued"),
+    Column("attempts", Integer, nullable=False, server_default="0"),
+    Column("crashes", Integer, nullable=False, server_default="0"),
+    Column("lapses", Integer, nullable=False, server_default="0"),
+    Column("started_at", Double),
+    Column("finished_at", Double),
+    Column("error", Text),
+    CheckConstraint(f"state IN {STATES}", name="known_state"),
+    CheckConstraint(
+        "(finished_at IS NULL) = (state IN ('queued', 'running'))", name="final_has_a_time"
+    ),
+    CheckConstraint("(error IS NOT NULL) = (state = 'failed')", name="failed_has_an_error"),
+    sqlite_with_rowid=False,
+)
+
+# Insert only, so the key refuses a second result for a job.
+results = Table(
+    "fuzzyfreight_results",
+    metadata,
+    Column("submission_id", _Id, primary_key=True),
+    Column("position", Integer, primary_key=True),
+    Column("format", SmallInteger, nullable=False),
+    Column("data", LargeBinary, nullable=False),
+)
+
+workers = Table(
+    "fuzzyfreight_workers",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("seen_at", Double, nullable=False),
+)
+
+api_keys = Table(
+    "fuzzyfreight_api_keys",
+    metadata,
+    Column("digest", Text, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("created_at", Double, nullable=False),
+    Column("revoked_at", Double),
+)
