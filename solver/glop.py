@@ -1,0 +1,67 @@
+"""The one call to GLOP."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from ortools.linear_solver.python import model_builder_helper as ortools
+from scipy import sparse
+
+from ..models.arrays import Floats
+from .budget import Budget
+from .network import Arcs
+
+# Callers scale the data and check the answer, so GLOP need do neither.
+_PARAMETERS = (
+    "use_dual_simplex:true use_preprocessing:false use_scaling:false "
+    "change_status_to_imprecise:false"
+)
+_CACHED_ARCS = 4096
+
+
+def run_glop(
+    arcs: Arcs, cost: Floats, capacity: Floats | None, balance: Floats, budget: Budget
+) -> tuple[Floats, Floats] | None:
+    """A cheapest flow and its potentials, both unchecked; None if GLOP finds none."""
+    count, root = len(cost), len(balance)
+    if not count:
+        return np.zeros(0), np.zeros(root + 1)
+    model = ortools.ModelBuilderHelper()
+    upper = np.full(count, np.inf) if capacity is None else capacity
+    model.fill_model_from_sparse_data(
+        np.zeros(count), upper, cost, balance, balance, _incidence(arcs, root)
+    )
+    solver = ortools.ModelSolverHelper("glop")
+    solver.set_solver_specific_parameters(_PARAMETERS)
+    budget.interrupt = solver.interrupt_solve
+    try:
+        if (seconds := budget.check()) < math.inf:
+            # A moment more than is left, so that the check below is what reports the limit.
+            solver.set_time_limit_in_seconds(min(seconds, 1e9) + 0.01)
+        solver.solve(model)
+    finally:
+        budget.interrupt = None
+    if solver.status() != ortools.SolveStatus.OPTIMAL:
+        budget.check()
+        return None
+    potentials = np.zeros(root + 1)
+    np.negative(solver.dual_values(), out=potentials[:root])
+    return solver.variable_values(), potentials
+
+
+def _incidence(arcs: Arcs, root: int) -> sparse.csr_matrix:
+    # The problems of a batch tend to share one layout, and SciPy takes long to build a matrix.
+    build = _build_cached if len(arcs.tails) <= _CACHED_ARCS else _build
+    return build(np.concatenate(arcs, dtype=np.int32).tobytes(), root)
+
+
+def _build(tails_then_heads: bytes, root: int) -> sparse.csr_matrix:
+    """A row per node but the root: +1 where an arc leaves it, −1 where one enters."""
+    nodes = np.frombuffer(tails_then_heads, dtype=np.int32)
+    count = len(nodes) // 2
+    kept = np.flatnonzero(nodes != root)
+    signs = np.where(kept < count, 1.0, -1.0)
+    return sparse.csr_matrix((signs, (nodes[kept], kept % count)), shape=(root, count))
+
+
+_build_cached = lru_cache(maxsize=32)(_build)

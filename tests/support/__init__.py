@@ -1,0 +1,1 @@
+"""What the tests share: data, reference solvers, and private servers."""
