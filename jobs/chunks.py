@@ -1,0 +1,72 @@
+"""SQL that all changes to chunks share. Statements take the parameters of a Selection."""
+
+from collections.abc import Iterator
+
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    ScalarSelect,
+    and_,
+    bindparam,
+    func,
+    select,
+    update,
+)
+
+from ..models.job import STATES
+from ..models.tables import READY, chunks, jobs
+from .database import Now
+from .ids import Selection
+
+# A chunk is sized by its work: about a tenth of a second, unless one problem alone takes longer.
+MOST_JOBS = 250
+MOST_LANES = 50_000
+# Part of the stored format: a shorter part is a payload's last.
+PART_BYTES = 8 * 2**20
+_JOBS_A_TRANSACTION = 20_000
+
+SELECTED_JOBS = and_(
+    jobs.c.submission_id == bindparam("submission"),
+    jobs.c.position.between(bindparam("low"), bindparam("high")),
+)
+SELECTED_CHUNKS = and_(
+    chunks.c.submission_id == bindparam("submission"),
+    chunks.c.first <= bindparam("high"),
+    chunks.c.last >= bindparam("low"),
+)
+
+
+def _count(state: str) -> ScalarSelect[int]:
+    its_jobs = and_(
+        jobs.c.submission_id == chunks.c.submission_id,
+        jobs.c.position.between(chunks.c.first, chunks.c.last),
+    )
+    return select(func.count()).where(its_jobs, jobs.c.state == state).scalar_subquery()
+
+
+# A chunk keeps its jobs' counts, so that a batch's status reads no job.
+RECOUNT = (
+    update(chunks)
+    .where(SELECTED_CHUNKS)
+    .values(changed_at=Now(), **{state: _count(state) for state in STATES})
+)
+_LOCK = select(chunks.c.first).where(SELECTED_CHUNKS).order_by(chunks.c.first).with_for_update()
+
+
+def lock(connection: Connection, selection: Selection) -> None:
+    connection.execute(_LOCK, selection.parameters()).all()
+
+
+def front_turn(priority: ColumnElement[int] | int) -> ColumnElement[int]:
+    """The turn now being served. New work counts its turns from there, so batches take turns."""
+    waiting = chunks.alias("waiting")
+    first = select(func.min(waiting.c.turn)).where(READY, waiting.c.priority == priority)
+    return func.coalesce(first.scalar_subquery(), 0)
+
+
+def slices(selection: Selection) -> Iterator[Selection]:
+    """Pieces small enough that a transaction on one never keeps other writers waiting."""
+    for first in range(selection.first, selection.last + 1, _JOBS_A_TRANSACTION):
+        yield selection._replace(
+            first=first, last=min(first + _JOBS_A_TRANSACTION - 1, selection.last)
+        )

@@ -1,0 +1,214 @@
+"""A worker's side of a job: claim a chunk, keep the lease, finish.
+
+Every claim raises the chunk's epoch, and only the holder of the current epoch can write.
+"""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import msgspec
+from sqlalchemy import Connection, Update, and_, bindparam, case, select, update
+
+from ..models.result import RESULT_FORMAT
+from ..models.tables import READY, chunks, jobs, payloads, results, submissions
+from . import ids
+from .chunks import PART_BYTES, RECOUNT, SELECTED_JOBS
+from .database import Database, Now, insert_rows
+from .ids import Selection
+
+# A dead process points at its job. A lost worker seldom does, so it takes more of those.
+MOST_CRASHES = 3
+MOST_LAPSES = 10
+
+
+@dataclass(frozen=True, slots=True)
+class Lease:
+    chunk: Selection
+    epoch: int
+    positions: list[int]
+    problem_format: int
+    time_limit: float | None
+    kind: str
+    token: str
+
+    def job_id(self, position: int) -> str:
+        return ids.job_id(self.token, position)
+
+    def parameters(self) -> dict[str, int]:
+        return self.chunk.parameters() | {"held_epoch": self.epoch}
+
+
+@dataclass(slots=True)
+class Outcomes:
+    """By position. A job of the lease that is in none of these goes back to the queue."""
+
+    results: dict[int, bytes] = field(default_factory=dict)
+    errors: dict[int, str] = field(default_factory=dict)
+    out_of_memory: list[int] = field(default_factory=list)
+
+
+def _strike(counter: Any, most: int, error: str) -> Update:
+    """Counts a death against the running jobs, and fails those that have had too many."""
+    out = counter + 1 >= most
+    return (
+        update(jobs)
+        .where(_RUNNING)
+        .values(
+            {
+                counter: counter + 1,
+                jobs.c.state: case((out, "failed"), else_="queued"),
+                jobs.c.finished_at: case((out, Now())),
+                jobs.c.error: case((out, error)),
+            }
+        )
+    )
+
+
+_THIS_CHUNK = and_(
+    chunks.c.submission_id == bindparam("submission"), chunks.c.first == bindparam("low")
+)
+_HELD = and_(_THIS_CHUNK, chunks.c.epoch == bindparam("held_epoch"), chunks.c.holder.is_not(None))
+_RUNNING = and_(SELECTED_JOBS, jobs.c.state == "running")
+
+_NEXT = (
+    select(chunks.c["submission_id", "first", "last", "epoch", "problem_format"])
+    .where(READY)
+    .order_by(chunks.c.priority, chunks.c.turn, chunks.c.submission_id)
+    .limit(1)
+    .with_for_update(skip_locked=True)
+)
+_TERMS = select(submissions.c["time_limit", "kind", "token"]).where(
+    submissions.c.id == bindparam("submission")
+)
+_QUEUED = (
+    select(jobs.c.position, jobs.c.crashes + jobs.c.lapses)
+    .where(SELECTED_JOBS, jobs.c.state == "queued")
+    .order_by(jobs.c.position)
+)
+_START = (
+    update(jobs)
+    .where(SELECTED_JOBS, jobs.c.state == "queued")
+    .values(state="running", attempts=jobs.c.attempts + 1, started_at=Now())
+)
+_TAKE = (
+    update(chunks)
+    .where(_THIS_CHUNK)
+    .values(
+        epoch=chunks.c.epoch + 1,
+        lease_until=Now() + bindparam("seconds"),
+        queued=chunks.c.queued - bindparam("count"),
+        running=bindparam("count"),
+    )
+)
+_PART = select(payloads.c.data).filter_by(
+    submission_id=bindparam("submission"), first=bindparam("low"), part=bindparam("number")
+)
+_RENEW = update(chunks).where(_HELD).values(lease_until=Now() + bindparam("seconds"))
+_HOLD = select(chunks.c.epoch).where(_HELD).with_for_update()
+_STILL_RUNNING = select(jobs.c.position).where(_RUNNING)
+_FAIL = update(jobs).where(_RUNNING).values(state="failed", finished_at=Now())
+_DONE = (
+    update(jobs).where(_RUNNING).values(state="done", finished_at=Now()).returning(jobs.c.position)
+)
+_HAND_BACK = (
+    update(jobs)
+    .where(_RUNNING)
+    .values(
+        state="queued",
+        attempts=jobs.c.attempts - 1,
+        started_at=case((jobs.c.attempts > 1, jobs.c.started_at)),
+    )
+)
+_RELEASE = RECOUNT.values(holder=None, lease_until=None)
+_CRASH = _strike(
+    jobs.c.crashes,
+    MOST_CRASHES,
+    f"the solver's process died or ran out of memory on this problem, {MOST_CRASHES} times; "
+    "give the workers more memory, then `fuzzyfreight retry`",
+)
+_LAPSE = _strike(
+    jobs.c.lapses,
+    MOST_LAPSES,
+    f"the worker that held this problem was lost, {MOST_LAPSES} times; "
+    "look at the workers' logs and memory, then `fuzzyfreight retry`",
+)
+
+
+def claim(database: Database, holder: str, seconds: float) -> Lease | None:
+    """Leases the chunk whose turn it is."""
+    with database.write() as connection:
+        row = connection.execute(_NEXT).first()
+        if row is None:
+            return None
+        chunk = Selection(row.submission_id, row.first, row.last)
+        queued = connection.execute(_QUEUED, chunk.parameters()).all()
+        # A job that was there when a process died runs alone, so that the next death is its own.
+        suspects = [position for position, strikes in queued if strikes]
+        positions = suspects[:1] or [position for position, _ in queued]
+        started = chunk._replace(first=positions[0], last=positions[-1])
+        connection.execute(_START, started.parameters())
+        taken = {"holder": holder, "seconds": seconds, "count": len(positions)}
+        connection.execute(_TAKE, chunk.parameters() | taken)
+        terms = connection.execute(_TERMS, chunk.parameters()).one()
+    return Lease(chunk, row.epoch + 1, positions, row.problem_format, *terms)
+
+
+def stored_problems(database: Database, lease: Lease) -> dict[int, memoryview]:
+    payload = bytearray()
+    with database.read() as connection:
+        for number in itertools.count():  # one by one, as a problem may have hundreds of megabytes
+            part = connection.scalar(_PART, lease.parameters() | {"number": number}) or b""
+            payload += part
+            if len(part) < PART_BYTES:
+                break
+    problems = msgspec.msgpack.decode(payload, type=list[memoryview])
+    return dict(enumerate(problems, lease.chunk.first))
+
+
+def renew(database: Database, lease: Lease, seconds: float) -> set[int]:
+    """Extends the lease. Returns the jobs that are still wanted: none, if the lease is lost."""
+    with database.write() as connection:
+        if not connection.execute(_RENEW, lease.parameters() | {"seconds": seconds}).rowcount:
+            return set()
+        return set(connection.scalars(_STILL_RUNNING, lease.parameters()))
+
+
+def finish(database: Database, lease: Lease, outcomes: Outcomes) -> bool:
+    """Records the outcomes and ends the lease. False, and no change, if the lease is lost."""
+    with database.write() as connection:
+        if not connection.execute(_HOLD, lease.parameters()).first():
+            return False
+        for position, error in outcomes.errors.items():
+            connection.execute(_FAIL, _only(lease, position, position) | {"error": error})
+        for position in outcomes.out_of_memory:
+            connection.execute(_CRASH, _only(lease, position, position))
+        rows = [
+            (lease.chunk.submission_id, position, RESULT_FORMAT, outcomes.results[position])
+            for first, last in _runs(sorted(outcomes.results))
+            for position in connection.scalars(_DONE, _only(lease, first, last))
+        ]
+        insert_rows(connection, results, ("submission_id", "position", "format", "data"), rows)
+        if len(rows) < len(lease.positions):
+            connection.execute(_HAND_BACK, lease.chunk.parameters())
+        connection.execute(_RELEASE, lease.chunk.parameters())
+    return True
+
+
+def take_back(connection: Connection, chunk: Selection, crashed: bool) -> None:
+    """Ends the lease on a locked chunk whose holder has crashed, or has let it lapse."""
+    connection.execute(_CRASH if crashed else _LAPSE, chunk.parameters())
+    connection.execute(_RELEASE, chunk.parameters())
+
+
+def _only(lease: Lease, first: int, last: int) -> dict[str, int]:
+    return Selection(lease.chunk.submission_id, first, last).parameters()
+
+
+def _runs(positions: Sequence[int]) -> list[tuple[int, int]]:
+    """The first and last of each unbroken run."""
+    present = set(positions)
+    firsts = [position for position in positions if position - 1 not in present]
+    lasts = [position for position in positions if position + 1 not in present]
+    return list(zip(firsts, lasts, strict=True))

@@ -1,0 +1,110 @@
+"""Fetches jobs and batches by id."""
+
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from typing import Any
+
+from sqlalchemy import Connection, and_, bindparam, func, select
+
+from ..models.job import STATES, UNFINISHED, Batch, Job, is_batch_id
+from ..models.result import decode_result
+from ..models.tables import chunks, jobs, results, submissions
+from . import ids
+from .chunks import SELECTED_CHUNKS, SELECTED_JOBS
+from .database import Database
+
+JOBS = (
+    select(
+        submissions.c["token", "kind", "created_at"],
+        jobs.c["position", "name", "state", "attempts", "started_at", "finished_at", "error"],
+    )
+    .join_from(submissions, jobs, jobs.c.submission_id == submissions.c.id)
+    .where(submissions.c.stage == "accepted")
+)
+BATCHES = (
+    select(
+        submissions.c["token", "total", "created_at"],
+        *(func.sum(chunks.c[state]).label(state) for state in STATES),
+    )
+    .join_from(submissions, chunks)
+    .where(submissions.c.stage == "accepted", submissions.c.kind == "batch")
+    .group_by(submissions.c.id)
+)
+
+_JOB = JOBS.where(SELECTED_JOBS)
+_BATCH = BATCHES.where(submissions.c.id == bindparam("submission"))
+_WITH_RESULTS = (
+    _JOB.add_columns(results.c["format", "data"])
+    .outerjoin(
+        results,
+        and_(
+            results.c.submission_id == jobs.c.submission_id,
+            results.c.position == jobs.c.position,
+            results.c.position.between(bindparam("low"), bindparam("high")),
+        ),
+    )
+    .order_by(jobs.c.position)
+)
+_CHUNKS = select(chunks.c["first", "last"]).where(SELECTED_CHUNKS).order_by(chunks.c.first)
+
+
+def status(database: Database, work_id: str, owner: str | None) -> Job | Batch:
+    with database.read() as connection:
+        work = summary(connection, ids.find(connection, work_id, owner), is_batch_id(work_id))
+    if work is None:  # purged meanwhile
+        raise ids.not_found(work_id)
+    return work
+
+
+def summary(connection: Connection, selection: ids.Selection, batch: bool) -> Job | Batch | None:
+    row = connection.execute(_BATCH if batch else _JOB, selection.parameters()).first()
+    return None if row is None else as_batch(row) if batch else as_job(row)
+
+
+def jobs_with_results(database: Database, work_id: str, owner: str | None) -> Iterator[Job]:
+    """In the order submitted. One chunk is in memory at a time, and no connection is kept."""
+    with database.read() as connection:
+        selection = ids.find(connection, work_id, owner)
+        pages = [(selection.first, selection.last)]
+        if selection.first != selection.last:
+            pages = connection.execute(_CHUNKS, selection.parameters()).all() or pages
+
+    def stream() -> Iterator[Job]:
+        for first, last in pages:
+            page = selection._replace(first=first, last=last)
+            with database.read() as connection:
+                rows = connection.execute(_WITH_RESULTS, page.parameters()).all()
+            if not rows:  # purged meanwhile
+                raise ids.not_found(work_id)
+            for *row, result_format, data in rows:
+                yield as_job(row, data and decode_result(result_format, data))
+
+    return stream()
+
+
+def as_job(row: Any, result: Any = None) -> Job:
+    token, kind, created, position, name, state, attempts, started, finished, error = row
+    batch_id = ids.submission_id(kind, token) if kind == "batch" else None
+    return Job(
+        ids.job_id(token, position),
+        batch_id,
+        name,
+        state,
+        attempts,
+        as_time(created),
+        started and as_time(started),
+        finished and as_time(finished),
+        error,
+        result,
+    )
+
+
+def as_batch(row: Any) -> Batch:
+    token, total, created, *numbers = row
+    counts: dict[str, int] = dict(zip(STATES, map(int, numbers), strict=True))
+    finished = not any(counts[state] for state in UNFINISHED)
+    return Batch(ids.submission_id("batch", token), total, counts, finished, as_time(created))
+
+
+def as_time(seconds: float) -> datetime:
+    return datetime.fromtimestamp(seconds, UTC)

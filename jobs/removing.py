@@ -1,0 +1,72 @@
+"""Removes submissions: one commit hides each whole, then short transactions delete its rows."""
+
+from sqlalchemy import ColumnElement, delete, or_, select, update
+
+from ..models.tables import UNACCEPTED, chunks, jobs, payloads, results, submissions
+from .database import Database, Now
+
+# A submitter that has written nothing for this long is taken for dead.
+ABANDONED_SECONDS = 3600
+_SUBMISSIONS_A_TRANSACTION = 500
+_CHUNKS_A_TRANSACTION = 10
+_HIDE = update(submissions).values(stage="removed", key=None)
+
+
+def purge(database: Database, older_than: float) -> int:
+    """Removes the jobs and batches that finished that many seconds ago; returns how many jobs."""
+    with database.read() as connection:
+        cutoff = connection.execute(select(Now())).scalar_one() - older_than
+    finished = (submissions.c.stage == "accepted") & ~_has_chunk(
+        or_(chunks.c.queued > 0, chunks.c.holder.is_not(None), chunks.c.changed_at > cutoff)
+    )
+    candidates = select(submissions.c.id).where(finished).limit(_SUBMISSIONS_A_TRANSACTION)
+    count = 0
+    while True:
+        with database.write() as connection:
+            locked = connection.scalars(candidates.with_for_update(skip_locked=True)).all()
+            # Asked again under the lock, as a retry may have come in between.
+            hide = _HIDE.where(submissions.c.id.in_(locked), finished)
+            count += sum(connection.scalars(hide.returning(submissions.c.total)))
+        while delete_some(database):
+            pass
+        if not locked:
+            return count
+
+
+def hide_abandoned(database: Database) -> int:
+    stale = (
+        UNACCEPTED,
+        submissions.c.stage == "staging",
+        submissions.c.created_at < Now() - ABANDONED_SECONDS,
+    )
+    with database.read() as connection:
+        if not connection.scalar(select(submissions.c.id).where(*stale).limit(1)):
+            return 0
+    with database.write() as connection:
+        return connection.execute(_HIDE.where(*stale)).rowcount
+
+
+def delete_some(database: Database) -> bool:
+    """Deletes a few chunks of a hidden submission. False if there was nothing to do."""
+    hidden = select(submissions.c.id).where(UNACCEPTED, submissions.c.stage == "removed").limit(1)
+    with database.read() as connection:
+        if not connection.scalar(hidden):
+            return False
+    with database.write() as connection:
+        row_id = connection.scalar(hidden.with_for_update(skip_locked=True))
+        if row_id is None:
+            return False
+        its_chunks = select(chunks.c.first).filter_by(submission_id=row_id).order_by(chunks.c.first)
+        kept_from = connection.scalar(its_chunks.offset(_CHUNKS_A_TRANSACTION).limit(1))
+        for place in (results.c.position, jobs.c.position, payloads.c.first, chunks.c.first):
+            rows = delete(place.table).filter_by(submission_id=row_id)
+            connection.execute(rows if kept_from is None else rows.where(place < kept_from))
+        if kept_from is None:
+            connection.execute(delete(submissions).filter_by(id=row_id))
+    return True
+
+
+def _has_chunk(condition: ColumnElement[bool]) -> ColumnElement[bool]:
+    return (
+        select(chunks.c.first).where(chunks.c.submission_id == submissions.c.id, condition).exists()
+    )

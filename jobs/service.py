@@ -1,0 +1,56 @@
+"""Everything a user can do with jobs, for the command line, the Client and the HTTP API alike."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING
+
+from ..models.job import Batch, Filter, Job, Terms
+from . import listing, reading, removing, steering, submitting, sweeping
+from .database import Database
+
+if TYPE_CHECKING:
+    from ..models.problem import Problem
+
+
+class JobService:
+    """With an `owner`, it sees only that name's work; with None, everyone's."""
+
+    def __init__(
+        self, database: Database, wake: Callable[[str, int], None], owner: str | None = None
+    ) -> None:
+        """`wake` tells so many worker processes of the work with that id, and must not raise."""
+        self.database, self.wake, self.owner = database, wake, owner
+
+    def submit(
+        self, kind: submitting.Kind, problems: Iterable["Problem"], terms: Terms
+    ) -> Job | Batch:
+        receipt = submitting.submit(self.database, kind, problems, terms, self.owner or "")
+        self.wake(receipt.work.id, receipt.chunks)
+        return receipt.work
+
+    def status(self, work_id: str) -> Job | Batch:
+        return reading.status(self.database, work_id, self.owner)
+
+    def results(self, work_id: str) -> Iterator[Job]:
+        return reading.jobs_with_results(self.database, work_id, self.owner)
+
+    def cancel(self, work_id: str) -> Job | Batch:
+        steering.cancel(self.database, work_id, self.owner)
+        return self.status(work_id)
+
+    def retry(self, work_id: str) -> Job | Batch:
+        count = steering.retry(self.database, work_id, self.owner)
+        work = self.status(work_id)
+        self.wake(work_id, count)
+        return work
+
+    def list_jobs(self, wanted: Filter) -> list[Job]:
+        return listing.list_jobs(self.database, wanted, self.owner)
+
+    def list_batches(self, wanted: Filter) -> list[Batch]:
+        return listing.list_batches(self.database, wanted, self.owner)
+
+    def purge(self, older_than: float) -> int:
+        return removing.purge(self.database, older_than)
+
+    def live_workers(self) -> int:
+        return sweeping.live_workers(self.database)

@@ -1,0 +1,57 @@
+"""What users do to jobs after submitting them: cancel and retry."""
+
+from sqlalchemy import select, update
+
+from ..models.job import UNFINISHED
+from ..models.tables import chunks, jobs
+from . import ids
+from .chunks import RECOUNT, SELECTED_CHUNKS, SELECTED_JOBS, front_turn, lock, slices
+from .database import Database, Now
+
+_CANCEL = (
+    update(jobs)
+    .where(SELECTED_JOBS, jobs.c.state.in_(UNFINISHED))
+    .values(state="cancelled", finished_at=Now())
+)
+_REQUEUE = (
+    update(jobs)
+    .where(SELECTED_JOBS, jobs.c.state.in_(("failed", "cancelled")))
+    .values(state="queued", crashes=0, lapses=0, error=None, finished_at=None)
+)
+
+
+def cancel(database: Database, work_id: str, owner: str | None) -> None:
+    """A worker that runs one of the jobs learns of it when it next renews its lease."""
+    with database.read() as connection:
+        selection = ids.find(connection, work_id, owner)
+    for piece in slices(selection):
+        with database.write() as connection:
+            lock(connection, piece)
+            if connection.execute(_CANCEL, piece.parameters()).rowcount:
+                connection.execute(RECOUNT, piece.parameters())
+
+
+def retry(database: Database, work_id: str, owner: str | None) -> int:
+    """Queues the failed and cancelled jobs again, and returns how many they are."""
+    with database.read() as connection:
+        selection = ids.find(connection, work_id, owner)
+        priority = select(chunks.c.priority).where(SELECTED_CHUNKS).limit(1)
+        rank = connection.scalar(priority, selection.parameters()) or 0
+        front = connection.execute(select(front_turn(rank))).scalar_one()
+    # The chunks of a batch take turns with other work, as they did at first.
+    turn = front if selection.first == selection.last else front + chunks.c.ordinal
+    requeued = (
+        update(chunks)
+        .where(SELECTED_CHUNKS, chunks.c.failed + chunks.c.cancelled > 0)
+        .values(turn=turn, queued_at=Now())
+    )
+    count = 0
+    for piece in slices(selection):
+        with database.write() as connection:
+            ids.find(connection, work_id, owner, lock=True)  # keeps purge away
+            lock(connection, piece)
+            if changed := connection.execute(_REQUEUE, piece.parameters()).rowcount:
+                connection.execute(requeued, piece.parameters())
+                connection.execute(RECOUNT, piece.parameters())
+                count += changed
+    return count
