@@ -1,0 +1,42 @@
+"""The way straight to the database and Redis."""
+
+import time
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from ..jobs.service import JobService
+from ..jobs.submitting import Kind
+from ..models.job import Batch, Job, Terms
+from ..models.settings import Settings
+from ..worker.stores import Stores
+
+if TYPE_CHECKING:
+    from ..models.problem import Problem
+
+_FIRST_PAUSE_SECONDS = 0.002
+
+
+class DirectTransport(JobService):
+    def __init__(self, settings: Settings) -> None:
+        self._stores = Stores(settings)
+        super().__init__(self._stores.database, self._stores.wake)
+
+    def submit(self, kind: Kind, problems: Iterable["Problem"], terms: Terms) -> Job | Batch:
+        self._stores.check_settings()
+        return super().submit(kind, problems, terms)
+
+    def watch(self, work_id: str, seconds: float) -> Job | Batch:
+        deadline, pause = time.monotonic() + seconds, _FIRST_PAUSE_SECONDS
+        work = self.status(work_id)
+        if not work.finished:
+            self._stores.keep_running()
+        while not work.finished and (left := deadline - time.monotonic()) > 0:
+            time.sleep(min(pause if isinstance(work, Job) else 10 * pause, left))
+            work, pause = self.status(work_id), pause * 1.4
+        return work
+
+    def lacks_workers(self) -> bool:
+        return not self._stores.is_starting() and not self.live_workers()
+
+    def close(self) -> None:
+        self._stores.close()

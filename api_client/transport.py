@@ -1,0 +1,37 @@
+"""What the Client needs of a way to the service."""
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Literal, Protocol
+
+from ..models.job import Batch, Filter, Job, Terms
+
+if TYPE_CHECKING:
+    from ..models.problem import Problem
+
+
+class Transport(Protocol):
+    def submit(
+        self, kind: Literal["job", "batch"], problems: Iterable["Problem"], terms: Terms
+    ) -> Job | Batch: ...
+
+    def status(self, work_id: str) -> Job | Batch: ...
+
+    def watch(self, work_id: str, seconds: float) -> Job | Batch:
+        """The status, as soon as the work is finished or else after that long."""
+        ...
+
+    def lacks_workers(self) -> bool: ...
+
+    def results(self, work_id: str) -> Iterator[Job]: ...
+
+    def cancel(self, work_id: str) -> Job | Batch: ...
+
+    def retry(self, work_id: str) -> Job | Batch: ...
+
+    def list_jobs(self, wanted: Filter) -> list[Job]: ...
+
+    def list_batches(self, wanted: Filter) -> list[Batch]: ...
+
+    def purge(self, older_than: float) -> int: ...
+
+    def close(self) -> None: ...

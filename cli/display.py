@@ -1,0 +1,116 @@
+"""Plans, jobs and batches, for a person at a terminal."""
+
+from collections.abc import Iterable, Iterator
+from datetime import datetime
+
+from ..formats.phrases import amount, cost_in_words, span
+from ..models.job import Batch, Job, Outcome
+from ..models.result import Result
+from ..models.text import printable
+from .terminal import note, print_table
+
+_MOST_WARNINGS = 20
+
+
+def show_outcome(outcome: Outcome, brief: bool) -> None:
+    """`brief` leaves out the shipments."""
+    result = outcome.result
+    if result is None:
+        note(no_result(outcome))
+        return
+    if outcome.name:
+        print(f"{printable(outcome.name)}\n")
+    if result.infeasibility:
+        print(f"No plan is possible. {printable(result.infeasibility.message)}")
+        return
+    if not brief:
+        _show_plan(result)
+    rows = [(label, value, f"({meaning})") for label, value, meaning in cost_in_words(result)]
+    print_table(rows, "<<<")
+
+
+def no_result(outcome: Outcome) -> str:
+    if outcome.state == "failed":
+        return f"{outcome.id} failed: {outcome.error}"
+    if outcome.state == "cancelled":
+        return f"{outcome.id} was cancelled. `fuzzyfreight retry {outcome.id}` queues it again."
+    return f"{outcome.id} is still {outcome.state}. Add --wait to wait for it."
+
+
+def _show_plan(result: Result) -> None:
+    rows = [
+        (s.source, s.destination, amount(s.quantity), amount(s.unit_cost)) for s in result.shipments
+    ]
+    if rows:
+        print_table([("From", "To", "Quantity", "Ranked unit cost"), *rows], "<<>>")
+    else:
+        print("Nothing is shipped.")
+    short = [
+        (d.name, amount(d.shortage), amount(d.demand)) for d in result.destinations if d.shortage
+    ]
+    if short:
+        print()
+        print_table([("Short at", "By", "Of"), *short], "<>>")
+    print()
+
+
+def show_outcomes(outcomes: Iterable[Outcome]) -> None:
+    """A line each, with fixed widths, as there may be too many to hold."""
+    for number, outcome in enumerate(outcomes, 1):
+        result = outcome.result
+        if number == 1:
+            first = "Job" if outcome.id else "No."
+            print(
+                f"{first:<{len(outcome.id or '') or 7}}  {'Outcome':<10}  {'Ranked cost':>14}  {'Most plausible':<24}  Name"
+            )
+        ranked = plausible = ""
+        if result and result.cost and result.ranked_cost is not None:
+            ranked, plausible = amount(result.ranked_cost), span(result.cost.m, result.cost.n)
+        why = result.infeasibility.message if result and result.infeasibility else outcome.error
+        remark = printable(": ".join(filter(None, [outcome.name, why])))
+        state = result.status if result else outcome.state
+        print(
+            f"{outcome.id or number:<7}  {state:<10}  {ranked:>14}  {plausible:<24}  {remark}".rstrip()
+        )
+
+
+def warning_of(outcomes: Iterable[Outcome], many: bool) -> Iterator[Outcome]:
+    """Passes the outcomes on, and shows each different warning once."""
+    shown: set[str] = set()
+    for number, outcome in enumerate(outcomes, 1):
+        for warning in outcome.result.warnings if outcome.result else ():
+            if warning not in shown and len(shown) < _MOST_WARNINGS:
+                shown.add(warning)
+                first_for = f", first for {outcome.id or f'problem {number}'}" if many else ""
+                note(f"Warning{first_for}: {printable(warning)}")
+        yield outcome
+
+
+def show_status(work: Job | Batch) -> None:
+    rows = [("State", _state(work)), ("Submitted", _local(work.created_at))]
+    if isinstance(work, Batch):
+        rows = [("Batch", work.id), ("Jobs", f"{work.total:,}"), *rows]
+    else:
+        rows = [("Job", work.id), ("Name", work.name), ("Batch", work.batch_id), *rows]
+        rows += [("Started", _local(work.started_at)), ("Finished", _local(work.finished_at))]
+        rows += [("Attempts", str(work.attempts)), ("Error", work.error)]
+    print_table([(label, value) for label, value in rows if value], "<<")
+
+
+def show_listing(works: list[Job | Batch]) -> None:
+    rows = [
+        (w.id, _local(w.created_at), _state(w), (w.name or "") if isinstance(w, Job) else "")
+        for w in works
+    ]
+    print_table([("Id", "Submitted", "State", "Name"), *rows], "<<<<")
+
+
+def _state(work: Job | Batch) -> str:
+    if isinstance(work, Job):
+        return work.state
+    counts = ", ".join(f"{count:,} {state}" for state, count in work.counts.items() if count)
+    return f"{'finished' if work.finished else 'unfinished'}: {counts}"
+
+
+def _local(time: datetime | None) -> str:
+    return time.astimezone().strftime("%Y-%m-%d %H:%M:%S") if time else ""

@@ -1,0 +1,191 @@
+"""The commands that take problem files."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..models.errors import InvalidBatch, InvalidInput, SolveFailed
+from ..models.job import Priority, Solved, checked_time_limit
+from . import options
+from .delivery import Delivery
+from .exit_codes import BAD_INPUT, INTERRUPTED
+from .progress import Bar
+from .terminal import note, print_json
+
+if TYPE_CHECKING:
+    from ..models.problem import Problem
+
+_PROBLEM_KEYS = (
+    "name",
+    "model",
+    "notation",
+    "left",
+    "right",
+    "caution",
+    "shortage_cost",
+    "whole_units",
+)
+
+
+def solve(
+    context: typer.Context,
+    files: options.Files,
+    as_json: options.AsJson = False,
+    output: options.Output = None,
+    time_limit: options.TimeLimit = None,
+    skip_invalid: options.SkipInvalid = False,
+    supply: options.Supply = None,
+    demand: options.Demand = None,
+    sheet: options.Sheet = None,
+    name: options.Name = None,
+    model: options.Model = None,
+    notation: options.Notation = None,
+    left: options.Left = None,
+    right: options.Right = None,
+    caution: options.Caution = None,
+    shortage_cost: options.ShortageCost = None,
+    whole_units: options.WholeUnits = None,
+) -> None:
+    """Solve here and now, and store nothing.
+
+    \b
+    Examples:
+      fuzzyfreight solve problem.json
+      fuzzyfreight solve rates.xlsx --notation corners --output plan.html
+      fuzzyfreight solve lanes.csv --supply supply.csv --demand demand.csv --json
+    """
+    delivery, time_limit = Delivery(as_json, output), checked_time_limit(time_limit)
+    reader = _Reader(context)
+
+    def solved() -> Iterator[Solved]:
+        for number, problem in enumerate(reader.problems(), 1):
+            from .. import solver
+
+            try:
+                yield Solved(problem.name, solver.solve(problem, time_limit=time_limit))
+            except SolveFailed as error:
+                raise (
+                    SolveFailed(f"problem {number}: {error}") if reader.is_batch else error
+                ) from None
+
+    delivery.deliver(solved(), reader.is_batch)
+
+
+def submit(
+    context: typer.Context,
+    files: options.Files,
+    wait: options.Wait = False,
+    timeout: options.Timeout = None,
+    as_json: options.AsJson = False,
+    output: options.Output = None,
+    key: Annotated[
+        str | None,
+        typer.Option(help="Makes the command safe to repeat: it gives the first id again."),
+    ] = None,
+    priority: Annotated[
+        Priority, typer.Option(help="Higher priorities are served first.")
+    ] = "normal",
+    time_limit: options.TimeLimit = None,
+    skip_invalid: options.SkipInvalid = False,
+    supply: options.Supply = None,
+    demand: options.Demand = None,
+    sheet: options.Sheet = None,
+    name: options.Name = None,
+    model: options.Model = None,
+    notation: options.Notation = None,
+    left: options.Left = None,
+    right: options.Right = None,
+    caution: options.Caution = None,
+    shortage_cost: options.ShortageCost = None,
+    whole_units: options.WholeUnits = None,
+) -> None:
+    """Store and queue problems, and print the id.
+
+    One problem makes a job. JSON Lines, an array, a folder or several files make a batch,
+    which is accepted whole or not at all.
+
+    \b
+    Examples:
+      fuzzyfreight submit problem.json --wait
+      fuzzyfreight submit scenarios.jsonl --key week-12 --priority low
+    """
+    from ..api_client import Client
+
+    delivery, bar = Delivery(as_json, output), Bar("Submitting")
+    reader = _Reader(context, bar)
+    problems = reader.problems() if reader.is_batch else iter(list(reader.problems()))
+    with Client() as client:
+        try:
+            with bar:
+                if reader.is_batch:
+                    work = client.submit_batch(
+                        problems, key=key, priority=priority, time_limit=time_limit
+                    )
+                else:
+                    work = client.submit(
+                        next(problems), key=key, priority=priority, time_limit=time_limit
+                    )
+        except InvalidBatch as error:
+            note(f"Error: {error}\nNothing was submitted. --skip-invalid submits the valid ones.")
+            raise typer.Exit(BAD_INPUT) from None
+        except KeyboardInterrupt:
+            unsure = "It was accepted whole or not at all; `fuzzyfreight list` shows which."
+            note(f"Interrupted. {unsure if reader.is_exhausted else 'Nothing was submitted.'}")
+            raise typer.Exit(INTERRUPTED) from None
+
+        if not (wait or output or timeout is not None):
+            print_json(work) if as_json else print(work.id)
+            return
+        note(work.id) if as_json else print(work.id, flush=True)
+        delivery.deliver_stored(client, work.id, True, timeout)
+
+
+class _Reader:
+    """The problems that a command's files and flags describe."""
+
+    def __init__(self, context: typer.Context, bar: Bar | None = None) -> None:
+        from ..formats.inputs import ReadOptions, open_input
+
+        given = context.params
+        overrides = {key: given[key] for key in _PROBLEM_KEYS if given[key] is not None}
+        _check_flags(overrides)
+        reading = ReadOptions(
+            overrides, given["supply"], given["demand"], given["sheet"], bar and bar.add_bytes
+        )
+        self._input = open_input(given["files"], reading)
+        self._bar, self._skip_invalid = bar, given.get("skip_invalid")
+        self.is_batch, self.is_exhausted = self._input.is_batch, False
+
+    def problems(self) -> Iterator["Problem"]:
+        from ..formats.entries import only_problem, valid_problems
+
+        if self.is_batch:
+            skipped = count = 0
+
+            def skip(error: InvalidInput) -> None:
+                nonlocal skipped
+                skipped += 1
+                note(f"Left out: {error}")
+
+            valid = valid_problems(self._input.entries, skip if self._skip_invalid else None)
+            for problem in self._bar.counting(valid, self._input.size) if self._bar else valid:
+                count += 1
+                yield problem
+            if skipped:
+                note(f"Left out {skipped:,} of {skipped + count:,} problems as invalid.")
+            if not count:
+                raise InvalidInput(f"the input holds no {'valid ' * bool(skipped)}problem")
+        else:
+            yield only_problem(self._input.entries)
+        self.is_exhausted = True
+
+
+def _check_flags(overrides: dict[str, object]) -> None:
+    """Tried on a trivial problem, so that a wrong flag is not blamed on every line of the file."""
+    from ..models.problem import Problem
+
+    try:
+        Problem.from_dict({"supply": [0], "demand": [0], "costs": [[0]], **overrides})
+    except InvalidInput as error:
+        raise InvalidInput(error.cause, source=f"--{error.path[0]}".replace("_", "-")) from None

@@ -1,0 +1,123 @@
+"""Parses the JSON of one problem."""
+
+import functools
+import json
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import msgspec
+
+from ..models.errors import InvalidInput, TooLarge
+from ..models.limits import MAX_LANES, check_lane_count
+from ..models.problem import Problem
+from .encoding import decode, guessed
+
+Bytes = bytes | bytearray
+STRING = rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"'
+
+# Above this size, lanes become Python objects a block at a time.
+_LARGE_BYTES = 4 * 2**20
+_LAZY_KEYS = ("costs", "capacities", "lanes")
+_KEY_OR_BRACE = re.compile(rb"(" + STRING + rb")(\s*:)?|[{}]", re.DOTALL)
+_decode = msgspec.json.Decoder().decode
+
+
+def parse_problem(
+    data: Bytes, overrides: Mapping[str, Any] = {}, name: str | None = None
+) -> Problem:
+    """`overrides` replace the document's own keys; `name` serves if it has none."""
+    code_page = None
+    if not data.isascii():
+        text, code_page = decode(data)
+        data = text.encode() if code_page else data
+        del text
+    try:
+        document = _parse(data)
+        if isinstance(document, dict):
+            _refuse_repeated_keys(data, document)
+            document |= overrides
+            if name and document.get("name") is None:
+                document["name"] = name
+            if code_page and isinstance(earlier := document.get("warnings") or [], list):
+                document["warnings"] = [*earlier, guessed(code_page)]
+        return Problem.from_dict(document)
+    except RecursionError:
+        raise InvalidInput("the JSON is nested far deeper than any problem is") from None
+    except msgspec.DecodeError as error:
+        raise _syntax_error(data, error) from None
+
+
+def _parse(data: Bytes) -> Any:
+    if len(data) > _LARGE_BYTES:
+        return _parse_lazily(data)
+    try:
+        return _decode(data)
+    except msgspec.DecodeError:
+        pass
+    # Python's own parser explains itself better, and lets NaN through to a check that knows its place.
+    try:
+        return json.loads(data.decode())
+    except json.JSONDecodeError as error:
+        cause = f"not valid JSON at column {error.colno}: {error.msg.removesuffix(' at')}"
+        raise InvalidInput(cause, line=error.lineno) from None
+    except ValueError:
+        raise InvalidInput("a number has thousands of digits") from None
+
+
+def _parse_lazily(data: Bytes) -> dict[str, Any]:
+    if data.count(b",") > 12 * MAX_LANES:
+        raise TooLarge(f"there are more numbers than the limit of {MAX_LANES:,} lanes could need")
+    check_lane_count(data.count(b'"cost"'), ("lanes",))
+    fields = msgspec.json.decode(data, type=dict[str, msgspec.Raw])
+    return {
+        key: _LazyList(raw) if key in _LAZY_KEYS and memoryview(raw)[:1] == b"[" else _decode(raw)
+        for key, raw in fields.items()
+    }
+
+
+class _LazyList(Sequence[Any]):
+    def __init__(self, raw: msgspec.Raw) -> None:
+        self._raw = raw
+
+    @functools.cached_property
+    def _items(self) -> list[msgspec.Raw]:
+        return msgspec.json.decode(self._raw, type=list[msgspec.Raw])
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __getitem__(self, index: Any) -> Any:
+        items = self._items[index]
+        return list(map(_decode, items)) if isinstance(index, slice) else _decode(items)
+
+
+def _syntax_error(data: Bytes, error: msgspec.DecodeError) -> InvalidInput:
+    byte = re.search(r" \(byte (\d+)\)", str(error))
+    if not byte:
+        return InvalidInput(f"not a problem in valid JSON: {error}")
+    at = int(byte[1])
+    found = data[at : at + 12].decode(errors="replace")
+    column, line = at - data.rfind(b"\n", 0, at), data.count(b"\n", 0, at) + 1
+    return InvalidInput(f"not valid JSON at column {column}, near {found!r}", line=line)
+
+
+def _refuse_repeated_keys(data: Bytes, document: dict[str, Any]) -> None:
+    """A parser keeps the last of two equal keys, and says nothing. Two quick tests come first."""
+    if data.count(b":") == len(document):
+        return
+    if all(data.count(f'"{key}"'.encode(errors="replace")) < 2 for key in list(document)[:50]):
+        return
+    open_objects: list[set[bytes]] = []
+    for token in _KEY_OR_BRACE.finditer(data):
+        if token[0] == b"{":
+            open_objects.append(set())
+        elif token[0] == b"}":
+            open_objects.pop()
+        elif token[2]:
+            if (key := bytes(token[1])) in open_objects[-1]:
+                line = data.count(b"\n", 0, token.start()) + 1
+                raise InvalidInput(
+                    f"the key {key[:60].decode(errors='replace')} is given twice", line=line
+                )
+            open_objects[-1].add(key)

@@ -1,0 +1,53 @@
+"""Writes outcomes to a file of the kind that its name asks for, whole or not at all."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from ...models.errors import FuzzyFreightError, InvalidInput
+from ...models.job import Outcome
+from ...models.text import listing
+from .json_files import write_json, write_json_lines
+
+_WRITERS = {".json": write_json, ".jsonl": write_json_lines}
+
+
+def check_destination(path: Path) -> None:
+    if path.suffix.lower() not in _WRITERS:
+        raise InvalidInput(
+            f"the name must end in {listing(list(_WRITERS), 'or')}", source=str(path)
+        )
+    if os.path.isdir(path):  # noqa: PTH112 (never raises)
+        raise InvalidInput("this is a folder", source=str(path))
+    if not os.access(path.absolute().parent, os.W_OK):
+        raise InvalidInput("its folder does not exist, or cannot be written", source=str(path))
+
+
+def write_outcomes(path: Path, outcomes: Iterable[Outcome], many: bool) -> None:
+    with replacing(path) as stream:
+        _WRITERS[path.suffix.lower()](stream, outcomes, many)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A stream whose content takes the file's place only once it is complete."""
+    target = path.resolve()
+    draft = target.with_name(f".fuzzyfreight-{secrets.token_hex(6)}.tmp")
+    try:
+        with draft.open("xb") as stream:
+            if target.exists():
+                shutil.copymode(target, draft)
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        draft.replace(target)
+    except (FuzzyFreightError, BrokenPipeError):
+        raise
+    except OSError as error:
+        raise FuzzyFreightError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        draft.unlink(missing_ok=True)

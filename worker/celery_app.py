@@ -1,0 +1,55 @@
+"""The Celery app and its one task."""
+
+import functools
+from typing import TYPE_CHECKING, Any
+
+from celery import Celery, signals
+
+from ..jobs.doorbell import QUEUE, TASK, TRANSPORT_OPTIONS
+from .identity import Identity
+from .log import log_as_json
+
+if TYPE_CHECKING:
+    from .runner import Runner
+
+app = Celery("fuzzyfreight", include=[__name__])
+app.conf.update(
+    accept_content=["json"],
+    broker_connection_max_retries=None,
+    broker_connection_retry_on_startup=True,
+    broker_transport_options=TRANSPORT_OPTIONS,
+    task_default_queue=QUEUE,
+    task_ignore_result=True,
+    # Recovery is the sweep's. Celery's late acks are too slow for it, and redeliver without end.
+    task_acks_late=False,
+    worker_enable_remote_control=False,
+    # A fork would copy the sweeper's thread state and its connections into new pool processes.
+    worker_pool_start_method="spawn",
+    worker_prefetch_multiplier=1,
+    worker_proc_alive_timeout=120,
+    worker_redirect_stdouts=False,
+)
+
+
+@app.task(name=TASK)
+def drain(work_id: str) -> None:
+    """The id tells an observer of the queue why it rang; the database decides whose turn it is."""
+    _runner().drain()
+
+
+@functools.cache
+def _runner() -> "Runner":
+    from .runner import Runner  # the main process never needs the solver
+
+    return Runner(Identity.inherited())
+
+
+@signals.setup_logging.connect
+def _set_up_logging(**_: Any) -> None:
+    log_as_json()
+
+
+@signals.worker_process_init.connect
+def _warm_up(**_: Any) -> None:
+    log_as_json()
+    _runner()

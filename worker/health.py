@@ -1,0 +1,64 @@
+"""Checks each part of the service, and starts none."""
+
+from collections.abc import Callable
+from contextlib import closing
+
+from ..jobs import sweeping
+from ..jobs.database import Database
+from ..jobs.doorbell import Doorbell
+from ..models.errors import FuzzyFreightError, Unavailable
+from ..models.job import Finding
+from ..models.settings import Settings
+from .embedded import control
+from .embedded.home import Home
+
+
+def examine(settings: Settings) -> list[Finding]:
+    database_url, redis_url = settings.database_url, settings.redis_url
+    if settings.embedded:
+        home = Home(settings.home)
+        database_url, record = home.database_url, control.running(home)
+        if record is None:
+            stored = _finding("database", lambda: _open_embedded(home))
+            return [stored, Finding("stack", True, "not running; it starts when it is needed")]
+        redis_url = record.redis_url
+
+    findings = [
+        _finding("database", lambda: _database(database_url)),
+        _finding("redis", lambda: _redis(redis_url)),
+    ]
+    if findings[0].ok:
+        findings.append(_finding("workers", lambda: _workers(database_url)))
+    return findings
+
+
+def _finding(part: str, check: Callable[[], str]) -> Finding:
+    try:
+        return Finding(part, True, check())
+    except FuzzyFreightError as error:
+        return Finding(part, False, str(error).partition(" `fuzzyfreight doctor`")[0])
+
+
+def _open_embedded(home: Home) -> str:
+    control.open_database(home).close()
+    return _database(home.database_url)
+
+
+def _database(url: str | None) -> str:
+    with closing(Database(url)) as database:
+        database.check_schema()
+        return f"{database.description}, up to date"
+
+
+def _redis(url: str | None) -> str:
+    with closing(Doorbell(url)) as doorbell:
+        doorbell.check()
+        return doorbell.description
+
+
+def _workers(url: str | None) -> str:
+    with closing(Database(url)) as database:
+        count = sweeping.live_workers(database)
+    if not count:
+        raise Unavailable("no worker is running; start one with `fuzzyfreight worker`")
+    return f"{count} running"

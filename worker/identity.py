@@ -1,0 +1,40 @@
+"""What a worker's main process shares with its pool processes."""
+
+import os
+from pathlib import Path
+
+import msgspec
+import psutil
+
+_VARIABLE = "_FUZZYFREIGHT_WORKER"
+
+
+class Identity(msgspec.Struct, frozen=True):
+    worker_id: str
+    database_url: str
+    lease_seconds: float
+    # A file, as a signal does not reach a process that is inside GLOP, and the stores may be down.
+    stop_flag: str
+
+    @classmethod
+    def inherited(cls) -> "Identity":
+        return msgspec.json.decode(os.environ[_VARIABLE], type=cls)
+
+    def pass_on(self) -> None:
+        os.environ[_VARIABLE] = msgspec.json.encode(self).decode()
+
+    def holder(self) -> str:
+        """The name under which this process holds leases."""
+        return f"{self.worker_id}/{os.getpid()}"
+
+    def is_dead_child(self, holder: str) -> bool:
+        worker_id, _, pid = holder.rpartition("/")
+        if worker_id != self.worker_id:
+            return False
+        try:
+            return psutil.Process(int(pid)).status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    def stopping(self) -> bool:
+        return Path(self.stop_flag).exists()

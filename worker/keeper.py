@@ -1,0 +1,49 @@
+"""A thread beside the solver that renews the lease, and stops a solve that nobody wants."""
+
+import threading
+from contextlib import suppress
+
+from ..jobs import leases
+from ..jobs.database import Database
+from ..models.errors import Unavailable
+from ..solver.budget import Budget
+from .identity import Identity
+
+_TICK_SECONDS = 0.1
+# Renewing is also how a cancel is noticed, so it is done far more often than a lease needs.
+_RENEW_SECONDS = 0.5
+
+
+class LeaseKeeper:
+    def __init__(self, database: Database, lease: leases.Lease, identity: Identity) -> None:
+        self._database, self._lease, self._identity = database, lease, identity
+        self._wanted = set(lease.positions)
+        self._current: tuple[int, Budget] | None = None
+        self._ended = threading.Event()
+
+    def __enter__(self) -> "LeaseKeeper":
+        # Two threads, so that a database that does not answer cannot delay a shutdown.
+        for duty in (self._renew, self._watch):
+            threading.Thread(target=duty, daemon=True).start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._ended.set()
+
+    def begin(self, position: int, budget: Budget) -> bool:
+        """Names the job about to be solved. False if it is no longer wanted."""
+        self._current = position, budget
+        return position in self._wanted
+
+    def _renew(self) -> None:
+        while not self._ended.wait(_RENEW_SECONDS):
+            with suppress(Unavailable):
+                wanted = leases.renew(self._database, self._lease, self._identity.lease_seconds)
+                self._wanted &= wanted
+
+    def _watch(self) -> None:
+        while not self._ended.wait(_TICK_SECONDS):
+            if self._identity.stopping():
+                self._wanted.clear()
+            if (current := self._current) and current[0] not in self._wanted:
+                current[1].stop()

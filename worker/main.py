@@ -1,0 +1,83 @@
+"""Runs a worker in this process until it is told to stop."""
+
+import os
+import secrets
+import socket
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from ..jobs.database import Database
+from ..jobs.doorbell import Doorbell
+from ..models.settings import positive_setting
+from .identity import Identity
+from .log import event, log_as_json
+from .sweeper import Sweeper
+
+_BLAS_THREADS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+
+
+def run_worker(database_url: str | None, redis_url: str | None, concurrency: int | None) -> int:
+    """Returns the exit code. Wrong settings raise at once; later outages are waited out."""
+    database, doorbell = Database(database_url), Doorbell(redis_url)
+    database.check_schema()
+    doorbell.check()
+    processes = concurrency or _usable_cores()
+    token = secrets.token_hex(8)
+    stop_flag = Path(tempfile.gettempdir(), f"fuzzyfreight-stop-{token}")
+    identity = Identity(
+        worker_id=f"{socket.gethostname()}-{token}",
+        database_url=str(database_url),
+        lease_seconds=max(positive_setting("LEASE_SECONDS", 10), 2),
+        stop_flag=str(stop_flag),
+    )
+    identity.pass_on()
+    # There is a process per core already.
+    os.environ.update(dict.fromkeys(_BLAS_THREADS, "1"))
+    # These belong to a back-end's own Celery, and would override our settings.
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        del os.environ[name]
+
+    from celery import signals
+
+    from .celery_app import app
+
+    sweeper = Sweeper(identity, database, doorbell, processes)
+
+    def on_ready(**_: Any) -> None:
+        event("worker_started", worker=identity.worker_id, processes=processes)
+        sweeper.start()
+
+    def on_shutdown(**_: Any) -> None:
+        stop_flag.touch()
+
+    signals.worker_ready.connect(on_ready, weak=False)
+    signals.worker_shutting_down.connect(on_shutdown, weak=False)
+    log_as_json()
+    app.conf.broker_url = doorbell.url
+    quiet = dict.fromkeys(("quiet", "without_gossip", "without_mingle", "without_heartbeat"), True)
+    worker = app.Worker(concurrency=processes, **quiet)
+    try:
+        worker.start()
+    finally:
+        sweeper.stop()
+        stop_flag.unlink(missing_ok=True)
+        event("worker_stopped", worker=identity.worker_id)
+    return worker.exitcode or 0
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+if __name__ == "__main__":  # as the embedded stack starts it
+    raise SystemExit(
+        run_worker(
+            os.getenv("FUZZYFREIGHT_DATABASE_URL"), os.getenv("FUZZYFREIGHT_REDIS_URL"), None
+        )
+    )

@@ -1,0 +1,91 @@
+"""A thread of the worker's main process that repairs whatever a fault has left behind."""
+
+import logging
+import math
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from ..jobs import removing, sweeping
+from ..jobs.database import Database
+from ..jobs.doorbell import Doorbell
+from ..models.errors import Unavailable
+from .identity import Identity
+from .log import event
+
+_SWEEP_SECONDS = 0.5
+_REPORT_SECONDS = 2.0
+
+
+class Sweeper:
+    def __init__(
+        self, identity: Identity, database: Database, doorbell: Doorbell, processes: int
+    ) -> None:
+        self._identity, self._database, self._doorbell = identity, database, doorbell
+        self._processes = processes
+        self._stop = threading.Event()
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._failing: set[str] = set()
+        self._reported = self._swept = -math.inf
+        self._in_touch_since = math.inf
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._stop.set()
+        if self._thread.is_alive():
+            self._thread.join(timeout=3)
+
+    def _run(self) -> None:
+        while True:
+            if self._attempt("database", self._sweep):
+                self._attempt("redis", self._ring)
+            else:
+                self._in_touch_since = math.inf
+            if self._stop.wait(_SWEEP_SECONDS):
+                break
+        with suppress(Unavailable):
+            sweeping.report_gone(self._database, self._identity.worker_id)
+
+    def _attempt(self, part: str, duty: Callable[[], None]) -> bool:
+        """Logs an outage once, and its end."""
+        try:
+            duty()
+        except Exception as error:
+            if part not in self._failing:
+                expected = isinstance(error, Unavailable)
+                level = logging.WARNING if expected else logging.ERROR
+                event(f"{part}_unavailable", level, exc_info=not expected, error=str(error))
+            self._failing.add(part)
+            return False
+        if part in self._failing:
+            self._failing.remove(part)
+            event(f"{part}_back")
+        return True
+
+    def _sweep(self) -> None:
+        database, identity, now = self._database, self._identity, time.monotonic()
+        if now - self._reported > _REPORT_SECONDS:
+            sweeping.report_alive(database, identity.worker_id)
+            self._reported = now
+            if removing.hide_abandoned(database):
+                event("submission_abandoned", logging.WARNING)
+
+        # While the database was away nobody could renew, so holders get a moment to do it now.
+        now = time.monotonic()
+        stalled = now - self._swept > identity.lease_seconds / 2 + 2 * _SWEEP_SECONDS
+        self._in_touch_since = now if stalled else min(self._in_touch_since, now)
+        self._swept = now
+        expired_too = now - self._in_touch_since > identity.lease_seconds / 4
+        for chunk in sweeping.recover(database, identity.is_dead_child, expired_too):
+            name = "process_died" if chunk.crashed else "lease_expired"
+            event(name, logging.WARNING, first_job=chunk.first_job, holder=chunk.holder)
+
+        while time.monotonic() - now < _SWEEP_SECONDS / 5 and removing.delete_some(database):
+            pass
+
+    def _ring(self) -> None:
+        if waiting := sweeping.waiting(self._database, self._processes):
+            self._doorbell.ring(waiting[0], len(waiting))
