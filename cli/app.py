@@ -1,5 +1,7 @@
 """The commands, and how errors become messages and exit codes."""
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -68,6 +70,9 @@ for _command in (
 
 
 def main() -> None:
+    # Imports make many objects and no garbage; searching them would cost a tenth of a second.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     notes = logging.getLogger("fuzzyfreight")
     notes.addHandler(NoteHandler())
     notes.propagate = False

@@ -10,6 +10,7 @@ from ..models.text import printable
 from .terminal import note, print_table
 
 _MOST_WARNINGS = 20
+_LINE = "{}  {:<10}  {:>14}  {:<24}  {}"
 
 
 def show_outcome(outcome: Outcome, brief: bool) -> None:
@@ -58,20 +59,17 @@ def show_outcomes(outcomes: Iterable[Outcome]) -> None:
     """A line each, with fixed widths, as there may be too many to hold."""
     for number, outcome in enumerate(outcomes, 1):
         result = outcome.result
+        label = outcome.id or f"{number:<7}"
         if number == 1:
-            first = "Job" if outcome.id else "No."
-            print(
-                f"{first:<{len(outcome.id or '') or 7}}  {'Outcome':<10}  {'Ranked cost':>14}  {'Most plausible':<24}  Name"
-            )
+            heading = ("Job" if outcome.id else "No.").ljust(len(label))
+            print(_LINE.format(heading, "Outcome", "Ranked cost", "Most plausible", "Name"))
         ranked = plausible = ""
         if result and result.cost and result.ranked_cost is not None:
             ranked, plausible = amount(result.ranked_cost), span(result.cost.m, result.cost.n)
         why = result.infeasibility.message if result and result.infeasibility else outcome.error
         remark = printable(": ".join(filter(None, [outcome.name, why])))
         state = result.status if result else outcome.state
-        print(
-            f"{outcome.id or number:<7}  {state:<10}  {ranked:>14}  {plausible:<24}  {remark}".rstrip()
-        )
+        print(_LINE.format(label, state, ranked, plausible, remark).rstrip())
 
 
 def warning_of(outcomes: Iterable[Outcome], many: bool) -> Iterator[Outcome]:

@@ -7,6 +7,7 @@ of those words is judged by whether they could be names: letters of one language
 import re
 import unicodedata
 from functools import cache
+from itertools import pairwise
 
 from ..models.errors import InvalidInput
 
@@ -64,7 +65,7 @@ def _word_oddness(word: str) -> float:
     odd = 3.0 * sum(not (c.isascii() or c.isalpha() or c in _SIGNS) for c in word)
     odd += 3 * len(re.findall(r"(?<=[^\W\d])[€£¥°²³§×«»…·„“”](?=[^\W\d])", word))
     odd += 2 * len(re.findall(r"[²³£¥](?=[^\W\d])", word))
-    odd += 2 * sum(a.islower() and b.isupper() for a, b in zip(word, word[1:], strict=False))
+    odd += 2 * sum(a.islower() and b.isupper() for a, b in pairwise(word))
     scripts = set(map(_script, letters))
     odd += 3 * max(len(scripts) - 1, 0)
     accented = [c for c in word.lower() if c.isalpha() and not c.isascii()]

@@ -38,7 +38,7 @@ def json_entries(
 def valid_problems(
     entries: Iterable[Entry], skip: Callable[[InvalidInput], None] | None = None
 ) -> Iterator[Problem]:
-    """Without `skip`, the first invalid entry ends the problems, and all of them are then raised."""
+    """Without `skip`, an invalid entry ends the problems, and all errors are then raised as one."""
     errors: list[InvalidInput] = []
     count = 0
     for entry in entries:

@@ -55,7 +55,7 @@ def _parse(data: Bytes) -> Any:
         return _decode(data)
     except msgspec.DecodeError:
         pass
-    # Python's own parser explains itself better, and lets NaN through to a check that knows its place.
+    # Python's parser explains itself better, and lets NaN through to a check that knows its place.
     try:
         return json.loads(data.decode())
     except json.JSONDecodeError as error:

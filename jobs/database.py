@@ -1,5 +1,6 @@
 """Transactions on SQLite or PostgreSQL, and the little in which the two differ."""
 
+import importlib
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
@@ -151,7 +152,7 @@ def _postgresql_engine(url: URL) -> Engine:
 
 def _sqlite_engine(url: URL) -> Engine:
     # Its own SQLite: before 3.51.3, processes that share a WAL file can corrupt it.
-    from pysqlite3 import dbapi2
+    dbapi2 = importlib.import_module("pysqlite3.dbapi2")
 
     arguments = {"timeout": _SQLITE_BUSY_SECONDS, "isolation_level": None}
     engine = create_engine(url, module=dbapi2, connect_args=arguments, hide_parameters=True)

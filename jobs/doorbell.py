@@ -34,7 +34,7 @@ class Doorbell:
 
     def ring(self, work_id: str, count: int) -> None:
         """Tops the queue up to `count` messages. Each sets one worker process going."""
-        from kombu import Producer
+        from kombu.messaging import Producer
 
         with self._channel() as channel:
             for _ in range(min(count, _MOST_MESSAGES) - channel.queue_declare(QUEUE).message_count):
@@ -56,7 +56,7 @@ class Doorbell:
 
     @contextmanager
     def _channel(self) -> Iterator[Any]:
-        from kombu import Connection
+        from kombu.connection import Connection
         from kombu.exceptions import KombuError
         from redis import RedisError
 

@@ -1,4 +1,4 @@
-"""Ids. A job's is its submission's token and its position, so finding it needs no index of its own."""
+"""Ids. A job's holds its submission's token and its position, so it needs no index."""
 
 import re
 import secrets

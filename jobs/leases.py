@@ -73,13 +73,13 @@ _HELD = and_(_THIS_CHUNK, chunks.c.epoch == bindparam("held_epoch"), chunks.c.ho
 _RUNNING = and_(SELECTED_JOBS, jobs.c.state == "running")
 
 _NEXT = (
-    select(chunks.c["submission_id", "first", "last", "epoch", "problem_format"])
+    select(*chunks.c["submission_id", "first", "last", "epoch", "problem_format"])
     .where(READY)
     .order_by(chunks.c.priority, chunks.c.turn, chunks.c.submission_id)
     .limit(1)
     .with_for_update(skip_locked=True)
 )
-_TERMS = select(submissions.c["time_limit", "kind", "token"]).where(
+_TERMS = select(*submissions.c["time_limit", "kind", "token"]).where(
     submissions.c.id == bindparam("submission")
 )
 _QUEUED = (

@@ -15,15 +15,15 @@ from .database import Database
 
 JOBS = (
     select(
-        submissions.c["token", "kind", "created_at"],
-        jobs.c["position", "name", "state", "attempts", "started_at", "finished_at", "error"],
+        *submissions.c["token", "kind", "created_at"],
+        *jobs.c["position", "name", "state", "attempts", "started_at", "finished_at", "error"],
     )
     .join_from(submissions, jobs, jobs.c.submission_id == submissions.c.id)
     .where(submissions.c.stage == "accepted")
 )
 BATCHES = (
     select(
-        submissions.c["token", "total", "created_at"],
+        *submissions.c["token", "total", "created_at"],
         *(func.sum(chunks.c[state]).label(state) for state in STATES),
     )
     .join_from(submissions, chunks)
@@ -34,7 +34,7 @@ BATCHES = (
 _JOB = JOBS.where(SELECTED_JOBS)
 _BATCH = BATCHES.where(submissions.c.id == bindparam("submission"))
 _WITH_RESULTS = (
-    _JOB.add_columns(results.c["format", "data"])
+    _JOB.add_columns(*results.c["format", "data"])
     .outerjoin(
         results,
         and_(
@@ -45,7 +45,7 @@ _WITH_RESULTS = (
     )
     .order_by(jobs.c.position)
 )
-_CHUNKS = select(chunks.c["first", "last"]).where(SELECTED_CHUNKS).order_by(chunks.c.first)
+_CHUNKS = select(*chunks.c["first", "last"]).where(SELECTED_CHUNKS).order_by(chunks.c.first)
 
 
 def status(database: Database, work_id: str, owner: str | None) -> Job | Batch:
@@ -67,7 +67,8 @@ def jobs_with_results(database: Database, work_id: str, owner: str | None) -> It
         selection = ids.find(connection, work_id, owner)
         pages = [(selection.first, selection.last)]
         if selection.first != selection.last:
-            pages = connection.execute(_CHUNKS, selection.parameters()).all() or pages
+            bounds = connection.execute(_CHUNKS, selection.parameters())
+            pages = [(chunk.first, chunk.last) for chunk in bounds] or pages
 
     def stream() -> Iterator[Job]:
         for first, last in pages:
@@ -76,8 +77,8 @@ def jobs_with_results(database: Database, work_id: str, owner: str | None) -> It
                 rows = connection.execute(_WITH_RESULTS, page.parameters()).all()
             if not rows:  # purged meanwhile
                 raise ids.not_found(work_id)
-            for *row, result_format, data in rows:
-                yield as_job(row, data and decode_result(result_format, data))
+            for row in rows:
+                yield as_job(row[:-2], row.data and decode_result(row.format, row.data))
 
     return stream()
 

@@ -11,7 +11,7 @@ from .text import quote
 
 @dataclass(frozen=True, slots=True)
 class Settings:
-    """`url` means the HTTP API. Without it, `database_url` means a deployment, else it is `home`."""
+    """`url` means the HTTP API; else `database_url` means a deployment; else it is `home`."""
 
     home: Path
     # These may hold passwords, so they stay out of the repr.

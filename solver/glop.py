@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from ortools.linear_solver.python import model_builder_helper as ortools
@@ -26,12 +27,13 @@ def run_glop(
     count, root = len(cost), len(balance)
     if not count:
         return np.zeros(0), np.zeros(root + 1)
-    model = ortools.ModelBuilderHelper()
+    # Any, as the stubs of OR-Tools get the types of arrays wrong.
+    model: Any = ortools.ModelBuilderHelper()
     upper = np.full(count, np.inf) if capacity is None else capacity
     model.fill_model_from_sparse_data(
         np.zeros(count), upper, cost, balance, balance, _incidence(arcs, root)
     )
-    solver = ortools.ModelSolverHelper("glop")
+    solver: Any = ortools.ModelSolverHelper("glop")
     solver.set_solver_specific_parameters(_PARAMETERS)
     budget.interrupt = solver.interrupt_solve
     try:

@@ -71,5 +71,5 @@ _NO_NODES = np.empty(0, dtype=np.intp)
 
 
 def _plenty(total_demand: float) -> float:
-    """A round supply that cannot run out. It stands in for huge ones, which would drown the rest."""
+    """A round supply that cannot run out. It replaces huge ones, which would drown the rest."""
     return 10.0 ** math.ceil(math.log10(2 * total_demand)) if 0 < total_demand < 1e300 else math.inf

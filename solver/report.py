@@ -69,7 +69,7 @@ def report(problem: Problem, ranks: Ranks, plan: Plan, optimum: Optimum) -> Resu
 
 
 def _checked(problem: Problem, ranks: Ranks, plan: Plan, moved: Floats) -> Floats:
-    """What each place ships or gets, once every constraint is seen to hold, each at its own size."""
+    """What each place ships or gets, once each constraint is seen to hold at its own scale."""
     m = len(ranks.supply)
     target = np.concatenate([ranks.supply, ranks.demand])
     over = moved - target

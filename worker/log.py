@@ -8,8 +8,9 @@ from typing import Any
 _events = logging.getLogger("fuzzyfreight_events")
 
 
-def event(name: str, level: int = logging.INFO, exc_info: bool = False, **fields: Any) -> None:
-    _events.log(level, name, exc_info=exc_info, extra={"fields": fields})
+def event(name: str, level: int = logging.INFO, /, **fields: Any) -> None:
+    """An error is logged with the traceback of the exception being handled."""
+    _events.log(level, name, exc_info=level >= logging.ERROR, extra={"fields": fields})
 
 
 def log_as_json() -> None:

@@ -59,7 +59,7 @@ def run_worker(database_url: str | None, redis_url: str | None, concurrency: int
     signals.worker_ready.connect(on_ready, weak=False)
     signals.worker_shutting_down.connect(on_shutdown, weak=False)
     log_as_json()
-    app.conf.broker_url = doorbell.url
+    app.conf.update(broker_url=doorbell.url)
     quiet = dict.fromkeys(("quiet", "without_gossip", "without_mingle", "without_heartbeat"), True)
     worker = app.Worker(concurrency=processes, **quiet)
     try:

@@ -84,7 +84,7 @@ class Runner:
             except FuzzyFreightError as error:
                 outcomes.errors[position] = str(error)
             except Exception as error:
-                event("internal_error", logging.ERROR, exc_info=True, job=lease.job_id(position))
+                event("internal_error", logging.ERROR, job=lease.job_id(position))
                 outcomes.errors[position] = (
                     f"an internal error ({type(error).__name__}); the worker's log has the details"
                 )

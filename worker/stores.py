@@ -30,7 +30,7 @@ class Stores:
             self.database = Database(settings.database_url)
 
     def doorbell(self) -> Doorbell:
-        """Starts the embedded stack if that is where the work goes, and keeps it from idling out."""
+        """Also starts the embedded stack, if that is where the work goes."""
         url = control.ensure_running(self.home).redis_url if self.home else self._redis_url
         with self._lock:
             if self._doorbell is None or url != self._redis_url:

@@ -57,7 +57,7 @@ class Sweeper:
             if part not in self._failing:
                 expected = isinstance(error, Unavailable)
                 level = logging.WARNING if expected else logging.ERROR
-                event(f"{part}_unavailable", level, exc_info=not expected, error=str(error))
+                event(f"{part}_unavailable", level, error=str(error))
             self._failing.add(part)
             return False
         if part in self._failing:

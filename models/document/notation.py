@@ -76,7 +76,7 @@ def _by_spelling(cells: Cells) -> Iterator[tuple[int, Indices | None, Floats]]:
 
 
 def _descends(values: Floats) -> Mask:
-    return (values[:, 1:] < values[:, :-1]).any(axis=1)
+    return np.logical_or.reduce(values[:, 1:] < values[:, :-1], axis=1)
 
 
 def _from_lr(values: Floats) -> Floats:

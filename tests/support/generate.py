@@ -80,3 +80,22 @@ def random_problem(seed, largest=6):
     ]
     rng.shuffle(lanes)
     return {**document, "lanes": lanes}
+
+
+def wild_table(seed):
+    """Crisp, with costs and quantities that lie many powers of ten apart."""
+    rng = random.Random(seed)
+    m, n = rng.randint(1, 5), rng.randint(1, 5)
+    cost_powers, powers = (rng.sample([-30, -9, -3, 0, 0, 4, 9, 16, 31], 2) for _ in range(2))
+
+    def number(among):
+        return float(f"{rng.randint(0, 999)}e{rng.choice(among)}")
+
+    return {
+        "supply": [number([*powers, max(powers) + 1]) for _ in range(m)],
+        "demand": [number(powers) for _ in range(n)],
+        "costs": [
+            [None if rng.random() < 0.1 else number(cost_powers) for _ in range(n)]
+            for _ in range(m)
+        ],
+    }

@@ -1,1 +1,1 @@
-"""The stack that runs when nothing is configured: SQLite, Valkey and a worker, in the background."""
+"""The stack that needs no settings: SQLite, Valkey and a worker, in the background."""

@@ -1,0 +1,66 @@
+"""An installed fuzzyfreight works far from its source, beside modules named like its folders."""
+
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+
+import pytest
+
+from support.cases import EXAMPLES, ROOT
+from support.processes import environment
+
+NOT_SOURCE = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "dist", "tests")
+PROGRAM = """
+import models
+from fuzzyfreight.api_client import Client
+from fuzzyfreight.formats import read_problem
+with Client() as client:
+    job = client.submit(read_problem("paper.json"))
+    print(models.OWNER, client.wait(job.id, 90).result.ranked_cost)
+"""
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def as_wheel(source):
+    run(sys.executable, "-m", "build", "--no-isolation", source)  # by way of the sdist
+    return next((source / "dist").glob("*.whl"))
+
+
+def as_git_url(source):
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for step in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "source"]):
+        run(*git, *step, cwd=source)
+    return f"git+{source.as_uri()}"
+
+
+@pytest.mark.parametrize("package", [as_wheel, as_git_url])
+def test_the_main_job_runs_from_an_install(package, tmp_path, home):
+    source, prefix, elsewhere = tmp_path / "source", tmp_path / "venv", tmp_path / "elsewhere"
+    shutil.copytree(ROOT, source, ignore=NOT_SOURCE)
+    venv.create(prefix, symlinks=True)
+    python, program = prefix / "bin" / "python", prefix / "bin" / "fuzzyfreight"
+    # Borrows our dependencies, so nothing is downloaded. Our editable install does not come along.
+    site = next(prefix.glob("lib/*/site-packages"))
+    (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    offline = ["--no-deps", "--no-index", "--no-build-isolation", "--ignore-installed"]
+    run(python, "-m", "pip", "install", *offline, package(source))
+    shutil.rmtree(source)
+
+    elsewhere.mkdir()
+    shutil.copy(EXAMPLES / "paper.json", elsewhere)
+    for name in ("models", "worker", "migrations"):
+        (elsewhere / f"{name}.py").write_text("OWNER = 'theirs'")
+    there = {"cwd": elsewhere, "env": environment(home=home)}
+    try:
+        assert "158.75" in run(program, "submit", "paper.json", "--timeout", "90", **there)
+        assert run(python, "-c", PROGRAM, **there) == "theirs 158.75\n"
+    finally:
+        run(program, "down", **there)
+    assert (site / "fuzzyfreight" / "models" / "py.typed").exists()

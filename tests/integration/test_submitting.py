@@ -1,0 +1,115 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from sqlalchemy import func, select, update
+
+from fuzzyfreight.jobs import removing, submitting
+from fuzzyfreight.models import InvalidInput, KeyConflict, Problem, Unavailable
+from fuzzyfreight.models.job import Filter, Terms
+from fuzzyfreight.models.tables import chunks, jobs, payloads, results, submissions
+from support.jobs import claim, counts, drain, problems, submit_batch, submit_job
+
+# Large enough to be written before the submission is accepted.
+LARGE = {"supply": [1e4] * 300, "demand": [1] * 1000, "costs": np.ones((300, 1000, 2))}
+
+
+def stored_rows(database):
+    with database.read() as connection:
+        tables = (submissions, chunks, payloads, jobs, results)
+        return sum(connection.scalar(select(func.count()).select_from(table)) for table in tables)
+
+
+def test_results_come_in_the_order_submitted(service, database):
+    batch = submit_batch(service, 600)
+    assert (batch.total, batch.finished, counts(service, batch)) == (600, False, {"queued": 600})
+    drain(database)
+    assert [job.result.ranked_cost for job in service.results(batch.id)] == list(range(600))
+    assert service.status(batch.id).finished
+
+
+def test_a_problem_in_several_parts_is_read_back_whole(service, database):
+    job = service.submit("job", [Problem.from_dict(LARGE)], Terms())
+    drain(database)
+    assert next(service.results(job.id)).result.ranked_cost == 1000
+
+
+def test_an_interrupted_batch_never_exists_and_is_swept(service, database):
+    def interrupted():
+        yield from [Problem.from_dict(LARGE)] * 2
+        assert stored_rows(database) > 0
+        assert (claim(database), service.list_jobs(Filter()), service.list_batches(Filter())) == (
+            None,
+            [],
+            [],
+        )
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        service.submit("batch", interrupted(), Terms(key="k"))
+    while removing.delete_some(database):
+        pass
+    assert stored_rows(database) == 0
+    assert submit_batch(service, 2, key="k").total == 2
+
+
+def test_a_submitter_taken_for_dead_cannot_accept_half_a_batch(service, database):
+    def stalling():
+        yield from [Problem.from_dict(LARGE)] * 2
+        assert removing.hide_abandoned(database) == 0
+        with database.write() as connection:
+            connection.execute(update(submissions).values(created_at=0))
+        assert removing.hide_abandoned(database) == 1
+        removing.delete_some(database)
+
+    with pytest.raises(Unavailable, match="submit again"):
+        service.submit("batch", stalling(), Terms())
+    assert stored_rows(database) == 0
+
+
+def test_a_key_repeats_the_first_id_and_refuses_other_content(service):
+    first = submit_batch(service, 3, key="k")
+    assert submit_batch(service, 3, key="k").id == first.id
+    for other in (lambda: submit_batch(service, 4, key="k"), lambda: submit_job(service, key="k")):
+        with pytest.raises(KeyConflict, match=first.id):
+            other()
+    assert len(service.list_jobs(Filter())) == 3
+
+
+def test_a_key_holds_when_submitters_race(service):
+    everyone_has_looked = threading.Barrier(4)
+
+    def racing():
+        everyone_has_looked.wait()
+        yield from problems(3)
+
+    with ThreadPoolExecutor(4) as pool:
+        found = pool.map(lambda _: service.submit("batch", racing(), Terms(key="k")).id, range(4))
+        assert len(set(found)) == 1
+    assert len(service.list_jobs(Filter())) == 3
+
+
+def test_an_empty_or_oversized_batch_is_refused(service, database, monkeypatch):
+    monkeypatch.setattr(submitting, "MAX_BATCH_JOBS", 5)
+    for count, cause in ((0, "no problem"), (6, "limit of 5 jobs")):
+        with pytest.raises(InvalidInput, match=cause):
+            submit_batch(service, count)
+    assert stored_rows(database) == 0
+
+
+def test_purge_removes_finished_work_only(service, database):
+    finished = submit_batch(service, 3000, key="k")
+    service.cancel(finished.id)
+    done = submit_job(service)
+    drain(database)
+    half = submit_batch(service, 2)
+    service.cancel(next(service.results(half.id)).id)
+
+    assert service.purge(older_than=3600) == 0
+    assert service.purge(older_than=0) == 3001
+    assert {job.batch_id for job in service.list_jobs(Filter())} == {half.id}
+    with pytest.raises(LookupError):
+        service.status(done.id)
+    assert stored_rows(database) == 5
+    assert submit_job(service, key="k").state == "queued"

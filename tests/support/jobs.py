@@ -1,0 +1,42 @@
+"""A worker's steps, one at a time."""
+
+from fuzzyfreight.jobs import leases
+from fuzzyfreight.models import Problem
+from fuzzyfreight.models.job import Terms
+from fuzzyfreight.models.result import encode_result
+from fuzzyfreight.models.stored import decode_problem
+from fuzzyfreight.solver import solve
+
+from .cases import priced
+
+
+def problems(count):
+    """The ranked cost of each is its position."""
+    return (Problem.from_dict(priced(k, name=f"case {k}")) for k in range(count))
+
+
+def submit_job(service, **terms):
+    return service.submit("job", problems(1), Terms(**terms))
+
+
+def submit_batch(service, count, **terms):
+    return service.submit("batch", problems(count), Terms(**terms))
+
+
+def claim(database, seconds=60):
+    return leases.claim(database, "worker/1", seconds)
+
+
+def outcomes(database, lease):
+    stored = leases.stored_problems(database, lease)
+    solved = {k: solve(decode_problem(lease.problem_format, stored[k])) for k in lease.positions}
+    return leases.Outcomes({k: encode_result(result) for k, result in solved.items()})
+
+
+def drain(database):
+    while lease := claim(database):
+        assert leases.finish(database, lease, outcomes(database, lease))
+
+
+def counts(service, batch):
+    return {state: count for state, count in service.status(batch.id).counts.items() if count}
