@@ -1,4 +1,4 @@
-"""Jobs a second, from the start of `submit` to the last stored result, beside the textbook service."""
+"""Jobs a second, from the start of `submit` to the last result, beside the textbook service."""
 
 import argparse
 import itertools
@@ -9,7 +9,17 @@ import sys
 import time
 from pathlib import Path
 
-from common import deployed, describe_machine, measured, processes, row, scratch, small_problem, waiting, write_lines
+from common import (
+    deployed,
+    describe_machine,
+    measured,
+    processes,
+    row,
+    scratch,
+    small_problem,
+    waiting,
+    write_lines,
+)
 
 from fuzzyfreight.api_client import Client
 
@@ -43,19 +53,30 @@ def textbook(path, count):
         celery = [sys.executable, "-m", "celery", "-A", "textbook", "worker", "-c", "2"]
         with log.open("wb") as stream:
             worker = subprocess.Popen(
-                [*celery, "--without-mingle"], env=deployment.env, cwd=HERE, stdout=stream, stderr=stream
+                [*celery, "--without-mingle"],
+                env=deployment.env,
+                cwd=HERE,
+                stdout=stream,
+                stderr=stream,
             )
         try:
             waiting.wait_until(lambda: "[queues]" in log.read_text())
             start = time.perf_counter()
-            subprocess.run([sys.executable, HERE / "textbook.py", path], env=deployment.env, check=True)
-            while deployment.sql("SELECT 1 FROM textbook_jobs WHERE state IN ('queued', 'running') LIMIT 1"):
+            subprocess.run(
+                [sys.executable, HERE / "textbook.py", path], env=deployment.env, check=True
+            )
+            while deployment.sql(
+                "SELECT 1 FROM textbook_jobs WHERE state IN ('queued', 'running') LIMIT 1"
+            ):
                 time.sleep(0.5)
             rate = count / (time.perf_counter() - start)
         finally:
             worker.terminate()
             worker.wait()
-        return rate, [r["ranked_cost"] for (r,) in deployment.sql("SELECT result FROM textbook_jobs ORDER BY id")]
+        return rate, [
+            r["ranked_cost"]
+            for (r,) in deployment.sql("SELECT result FROM textbook_jobs ORDER BY id")
+        ]
 
 
 def round_trip(client):
@@ -87,7 +108,10 @@ def tenfold(folder, count, base_rate):
         rate, batch, peak = timed_batch(client, deployment.env, path)
         row(f"{count:,} jobs", f"{rate:,.0f} jobs/s, {rate / base_rate:.0%} of the rate above")
         row("  peak memory of submit", f"{peak:.0f} MB")
-        row("  peak memory of result --json", f"{measured(['result', batch.id, '--json'], deployment.env)[1]:.0f} MB")
+        row(
+            "  peak memory of result --json",
+            f"{measured(['result', batch.id, '--json'], deployment.env)[1]:.0f} MB",
+        )
         row("one job's round trip, PostgreSQL", round_trip(client))
 
         client.submit_batch(itertools.repeat(small_problem(0), count // 2))

@@ -68,7 +68,9 @@ def deployed(kind="postgresql", **settings):
     with ExitStack() as stack:
         folder = stack.enter_context(scratch())
         redis = stack.enter_context(closing(servers.Redis()))
-        postgres = stack.enter_context(closing(servers.Postgres())) if kind == "postgresql" else None
+        postgres = (
+            stack.enter_context(closing(servers.Postgres())) if kind == "postgresql" else None
+        )
         url = postgres.new_database() if postgres else f"sqlite:///{folder}/jobs.db"
         deployment = stack.enter_context(closing(Deployment(url, redis, folder, **settings)))
         deployment.postgres = postgres

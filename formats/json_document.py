@@ -12,15 +12,18 @@ from ..models.errors import InvalidInput, TooLarge
 from ..models.limits import MAX_LANES, check_lane_count
 from ..models.problem import Problem
 from .encoding import decode, guessed
+from .json_arrays import as_array
 
 Bytes = bytes | bytearray
 STRING = rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"'
 
 # Above this size, lanes become Python objects a block at a time.
 _LARGE_BYTES = 4 * 2**20
+_PLACE_AXES = {"supply": 1, "demand": 1, "costs": 2, "capacities": 2}
 _LAZY_KEYS = ("costs", "capacities", "lanes")
 _KEY_OR_BRACE = re.compile(rb"(" + STRING + rb")(\s*:)?|[{}]", re.DOTALL)
 _decode = msgspec.json.Decoder().decode
+_decode_fields = msgspec.json.Decoder(dict[str, msgspec.Raw]).decode
 
 
 def parse_problem(
@@ -50,11 +53,14 @@ def parse_problem(
 
 def _parse(data: Bytes) -> Any:
     if len(data) > _LARGE_BYTES:
-        return _parse_lazily(data)
+        if data.count(b",") > 12 * MAX_LANES:
+            raise TooLarge(f"there are more numbers than the limit of {MAX_LANES:,} lanes can need")
+        check_lane_count(data.count(b'"cost"'), ("lanes",))
     try:
-        return _decode(data)
+        return {key: _field(key, raw) for key, raw in _decode_fields(data).items()}
     except msgspec.DecodeError:
-        pass
+        if len(data) > _LARGE_BYTES:
+            raise
     # Python's parser explains itself better, and lets NaN through to a check that knows its place.
     try:
         return json.loads(data.decode())
@@ -65,15 +71,12 @@ def _parse(data: Bytes) -> Any:
         raise InvalidInput("a number has thousands of digits") from None
 
 
-def _parse_lazily(data: Bytes) -> dict[str, Any]:
-    if data.count(b",") > 12 * MAX_LANES:
-        raise TooLarge(f"there are more numbers than the limit of {MAX_LANES:,} lanes could need")
-    check_lane_count(data.count(b'"cost"'), ("lanes",))
-    fields = msgspec.json.decode(data, type=dict[str, msgspec.Raw])
-    return {
-        key: _LazyList(raw) if key in _LAZY_KEYS and memoryview(raw)[:1] == b"[" else _decode(raw)
-        for key, raw in fields.items()
-    }
+def _field(key: str, raw: msgspec.Raw) -> Any:
+    if key in _PLACE_AXES and (array := as_array(bytes(raw), _PLACE_AXES[key], key)) is not None:
+        return array
+    if key in _LAZY_KEYS and len(raw) > _LARGE_BYTES and memoryview(raw)[:1] == b"[":
+        return _LazyList(raw)
+    return _decode(raw)
 
 
 class _LazyList(Sequence[Any]):

@@ -1,5 +1,6 @@
 """Names for the kinds of array, and the removal of rounding dust."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,12 @@ Mask = NDArray[np.bool_]
 
 # What rounding may have added to a result, as a share of the numbers that it came from.
 DUST = 2.0**-46
+LARGEST = float(np.finfo(np.float64).max)
+
+
+def least(values: Floats) -> float:
+    """Like `min`, NaN included, at a tenth of its cost on a small array."""
+    return values.item(values.argmin()) if values.size else math.inf
 
 
 def sums(groups: Indices, values: Floats, count: int) -> Floats:

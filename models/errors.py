@@ -73,7 +73,7 @@ class SolveFailed(FuzzyFreightError):
     """The solver ran out of time, or has no answer that it can prove."""
 
 
-def newer_format(what: str, version: int) -> Unavailable:
-    return Unavailable(
+def newer_format(what: str, version: int) -> str:
+    return (
         f"this {what} was stored by a newer fuzzyfreight (format {version}): upgrade fuzzyfreight"
     )

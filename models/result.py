@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 import msgspec
 
-from .errors import newer_format
+from .errors import Unavailable, newer_format
 
 
 class Record(msgspec.Struct, frozen=True, gc=False):
@@ -93,5 +93,5 @@ _DECODERS = {1: msgspec.json.Decoder(Result)}
 
 def decode_result(result_format: int, data: bytes) -> Result:
     if result_format not in _DECODERS:
-        raise newer_format("result", result_format)
+        raise Unavailable(newer_format("result", result_format))
     return _DECODERS[result_format].decode(data)

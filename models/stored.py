@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 
 from .arrays import Indices
-from .errors import newer_format
+from .errors import SolveFailed, newer_format
 from .fuzzy import FuzzyArray, Partial, Side
 from .lanes import Lanes
 from .problem import Model, Problem, default_names
@@ -73,7 +73,7 @@ def encode_problem(problem: Problem) -> bytes:
 
 def decode_problem(problem_format: int, data: bytes | memoryview) -> Problem:
     if problem_format != PROBLEM_FORMAT:
-        raise newer_format("problem", problem_format)
+        raise SolveFailed(newer_format("problem", problem_format))
     stored = _decode(data)
     sources, destinations = _names("S", stored.sources), _names("D", stored.destinations)
     return Problem(

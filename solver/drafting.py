@@ -1,13 +1,12 @@
 """The quick way to a flow: one run of GLOP in floating point, on data scaled to suit it."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ..models.arrays import Floats, without_dust
 from .budget import Budget
-from .glop import run_glop
+from .glop import Glop
 from .network import Network
 
 # GLOP's tolerances are absolute, about 1e-8. These are the sizes, as powers of two, at which it
@@ -16,65 +15,68 @@ _TOTAL_QUANTITY, _TYPICAL_COST, _LARGEST_COST = 20, 10, 32
 
 
 class Draft(NamedTuple):
-    """GLOP's answer, not yet proven."""
+    """GLOP's answers, not yet proven. A row is NaN where it has none."""
 
     flow: Floats
     potentials: Floats
 
 
-def draft(network: Network, budget: Budget) -> Draft | None:
-    arcs = network.arcs
+def draft(network: Network, budget: Budget) -> Draft:
     start = _starting_potentials(network)
-    reduced = network.cost + arcs.across(start)
+    reduced = network.cost + network.arcs.across(start)
     cost_unit = _power_of_two(_typical(reduced, network.root), -_TYPICAL_COST)
     cost = np.maximum(np.minimum(reduced / cost_unit, 2.0**_LARGEST_COST), -(2.0**_LARGEST_COST))
 
-    total = float(np.abs(network.balance).sum())
-    if not (total < 1e300 and abs(cost.sum()) < math.inf):
-        return None
+    total = np.abs(network.balance).sum(axis=1, keepdims=True)
     unit = _power_of_two(total, -_TOTAL_QUANTITY)
-    capacity = None
+    balance, capacity = network.balance / unit, np.full(cost.shape, np.inf)
     if network.capacity is not None:
-        capacity = np.where(network.capacity > total, np.inf, network.capacity / unit)
+        np.divide(network.capacity, unit, out=capacity, where=network.capacity <= total)
 
-    answer = run_glop(arcs, cost, capacity, network.balance / unit, budget)
-    if answer is None:
-        return None
-    return Draft(_tidy(answer[0] * unit, network, total), start + answer[1] * cost_unit)
+    flow, potentials = np.full(cost.shape, np.nan), np.full(start.shape, np.nan)
+    glop = Glop(network.arcs, network.root, budget)
+    for row in np.isfinite(total[:, 0] + cost.sum(axis=1)).nonzero()[0].tolist():
+        if answer := glop.run(cost[row], capacity[row], balance[row]):
+            flow[row], potentials[row] = answer
+    return Draft(_tidy(flow * unit, network, total), start + potentials * cost_unit)
 
 
 def _starting_potentials(network: Network) -> Floats:
     """Prices each destination at its cheapest arc in, which spares GLOP its first pivots."""
-    start = np.full(network.root + 1, np.inf)
-    np.minimum.at(start, network.arcs.heads, network.cost)
+    rows, node_count = len(network.cost), network.root + 1
+    start = np.full(rows * node_count, np.inf)
+    heads = network.arcs.heads + node_count * np.arange(rows)[:, None]
+    np.minimum.at(start, heads.ravel(), network.cost.ravel())
     start[start == np.inf] = 0
-    return start
+    return start.reshape(rows, node_count)
 
 
-def _typical(reduced: Floats, node_count: int) -> float:
+def _typical(reduced: Floats, node_count: int) -> Floats:
     """The size of the cost differences that decide the plan: low among them, but not the least."""
-    positive = reduced[reduced > 0]
-    if not len(positive):
-        return float(np.abs(reduced).max(initial=0))
-    place = min(node_count, len(positive) // 4)
-    positive.partition(place)
-    return float(positive[place])
+    if not reduced.size:
+        return np.ones((len(reduced), 1))
+    sizes = np.sort(np.abs(reduced), axis=1)
+    zeros = (sizes == 0).sum(axis=1)
+    place = zeros + np.minimum((sizes.shape[1] - zeros) // 4, node_count)
+    return sizes[np.arange(len(sizes)), np.minimum(place, sizes.shape[1] - 1)][:, None]
 
 
-def _power_of_two(size: float, shift: int) -> float:
+def _power_of_two(size: Floats, shift: int) -> Floats:
     """Scaling by a power of two changes no digit."""
-    return math.ldexp(1.0, max(math.frexp(size)[1] + shift, -1000))
+    return np.ldexp(1.0, np.maximum(np.frexp(size)[1] + shift, -1000))
 
 
-def _tidy(flow: Floats, network: Network, total: float) -> Floats:
+def _tidy(flow: Floats, network: Network, total: Floats) -> Floats:
     """Removes rounding dust. A vertex has no more decimals than the data that it is made of."""
-    scale = 10.0 ** min(max(14 - math.ceil(math.log10(total or 1)), 0), 22)
+    scale = 10.0 ** np.minimum(np.maximum(14 - np.ceil(np.log10(total)), 0), 22)
     data = network.balance
     if network.capacity is not None:
-        data = np.concatenate([data, network.capacity[network.capacity <= total]])
-    if (np.rint(data * scale) / scale == data).all():
-        flow = np.rint(flow * scale) / scale
-    else:
-        flow = without_dust(flow, float(flow.max(initial=0)))
-        flow[flow < total * 2.0**-52] = 0
-    return np.maximum(flow if network.capacity is None else np.minimum(flow, network.capacity), 0)
+        data = np.concatenate(
+            [data, np.where(network.capacity <= total, network.capacity, 0)], axis=1
+        )
+    has_few_decimals = (np.rint(data * scale) / scale == data).all(axis=1, keepdims=True)
+    tidy = np.rint(flow * scale) / scale
+    if not has_few_decimals.all():
+        snapped = without_dust(flow, flow.max(axis=1, keepdims=True, initial=0))
+        tidy = np.where(has_few_decimals, tidy, np.where(flow < total * 2.0**-52, 0, snapped))
+    return np.maximum(tidy if network.capacity is None else np.minimum(tidy, network.capacity), 0)

@@ -5,16 +5,18 @@ from decimal import Decimal
 
 import numpy as np
 
-from ..models.arrays import DUST, Floats, Mask, without_dust
+from ..models.arrays import DUST, LARGEST, Floats, Mask, without_dust
 from .budget import Budget
 from .network import Arcs, Blockage, Cut, Network, Numbers, Optimum
 from .prices import least_potentials
-from .proof import COST_DUST, harmless_error
+from .proof import harmless_error, rounding
 from .refinement import IntegerFlow, cannot_prove, integers
 
 
-def solve_exactly(network: Network, budget: Budget) -> Optimum | Blockage:
-    balance, capacity, per_unit = _as_decimals(network)
+def solve_exactly(network: Network, row: int, budget: Budget) -> Optimum | Blockage:
+    costs = network.cost[row]
+    limits = np.full(len(costs), np.inf) if network.capacity is None else network.capacity[row]
+    balance, capacity, per_unit = _as_decimals(network.balance[row], limits)
     routed, unrouted = _route(network, balance, capacity, budget)
     if unrouted.any():
         return Blockage(
@@ -22,16 +24,15 @@ def solve_exactly(network: Network, budget: Budget) -> Optimum | Blockage:
             _cut(routed, routed.arcs.reversed(), balance, unrouted & (balance > 0), per_unit),
         )
 
-    cost, per_cost = _as_binary(network.cost)
+    cost, per_cost = _over_one_denominator(costs.tolist())
     potentials = routed.minimise(cost, budget)
     reduced = cost + network.arcs.across(potentials)
     potentials = least_potentials(network, routed.has_room(), routed.used(), reduced, potentials)
     reduced = cost + network.arcs.across(potentials)
 
-    flow = _tidy(_as_floats(routed.flow, per_unit), network)
+    flow = np.minimum(_tidy(_as_floats(routed.flow, per_unit), network), limits)
     # The proof is exact, but ranks that should be equal differ by their own rounding.
-    rounding = COST_DUST * float(np.abs(network.cost[flow > 0]).max(initial=0))
-    tolerance = min(rounding, harmless_error(network.cost, flow))
+    tolerance = float(np.minimum(rounding(costs, flow > 0), harmless_error(costs, flow)))
     return Optimum(
         network, flow, _as_floats(potentials, per_cost), _as_floats(reduced, per_cost), tolerance
     )
@@ -81,21 +82,16 @@ def _cut(routed: IntegerFlow, arcs: Arcs, need: Numbers, seeds: Mask, per_unit: 
     return Cut(inside[:-1], *without_dust(amounts, amounts).tolist())
 
 
-def _as_decimals(network: Network) -> tuple[Numbers, Numbers, int]:
+def _as_decimals(balances: Floats, limits: Floats) -> tuple[Numbers, Numbers, int]:
     """Balances and capacities as the decimals that they print as, so that 0.1 + 0.2 is 0.3."""
-    limits = np.full(len(network.cost), np.inf) if network.capacity is None else network.capacity
     limited = limits < np.inf
-    values = [*network.balance.tolist(), *limits[limited].tolist()]
+    values = [*balances.tolist(), *limits[limited].tolist()]
     scaled, per_unit = _over_one_denominator([Decimal(repr(value)) for value in values])
-    balance = scaled[: network.root]
+    balance = scaled[: len(balances)]
     plenty = 2 * np.abs(balance).sum() + 1
     capacity = integers(len(limits), plenty)
-    capacity[limited] = np.minimum(scaled[network.root :], capacity[limited])
+    capacity[limited] = np.minimum(scaled[len(balances) :], capacity[limited])
     return balance, capacity, per_unit
-
-
-def _as_binary(values: Floats) -> tuple[Numbers, int]:
-    return _over_one_denominator(values.tolist())
 
 
 def _over_one_denominator(values: list[float] | list[Decimal]) -> tuple[Numbers, int]:
@@ -105,7 +101,7 @@ def _over_one_denominator(values: list[float] | list[Decimal]) -> tuple[Numbers,
 
 
 def _as_floats(numerators: Numbers, denominator: int) -> Floats:
-    largest = int(np.finfo(np.float64).max) * denominator
+    largest = int(LARGEST) * denominator
     bounded = [max(min(value, largest), -largest) for value in numerators.tolist()]
     return np.array([value / denominator for value in bounded], dtype=np.float64)
 
@@ -115,5 +111,4 @@ def _tidy(flow: Floats, network: Network) -> Floats:
     tails, heads = network.arcs
     through = np.append(np.add(*network.arcs.totals(flow, network.root)), np.inf)
     size = np.minimum(through[tails], through[heads])
-    flow = np.where(flow <= DUST * size, 0, without_dust(flow, size))
-    return flow if network.capacity is None else np.minimum(flow, network.capacity)
+    return np.where(flow <= DUST * size, 0, without_dust(flow, size))

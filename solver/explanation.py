@@ -7,17 +7,17 @@ from ..models.problem import Problem
 from ..models.result import Infeasibility, Result
 from ..models.text import figure, listing
 from .network import Blockage, Cut
-from .ranking import Ranks
 
 
-def explain(problem: Problem, ranks: Ranks, blockage: Blockage) -> Result:
+def explain(problem: Problem, active: Mask, blockage: Blockage) -> Result:
+    """`active` marks the places that have any supply or demand."""
     shortfall, surplus = blockage
     sentences, options = [], []
     if shortfall:
-        sentences.append(_shortfall(problem, ranks, shortfall))
+        sentences.append(_shortfall(problem, active, shortfall))
         options.append("--shortage-cost lets demand go unmet, at a price")
     if surplus:
-        sentences.append(_surplus(problem, ranks, surplus))
+        sentences.append(_surplus(problem, active, surplus))
         options.append("--model inequality lets supply stay unused")
     if problem.whole_units:
         sentences.append("For whole units, supplies and capacities were rounded down, demands up.")
@@ -30,28 +30,24 @@ def explain(problem: Problem, ranks: Ranks, blockage: Blockage) -> Result:
         " ".join(sentences),
         shortfall.gap if shortfall else 0.0,
         surplus.gap if surplus else 0.0,
-        *_names(problem, ranks, involved),
+        *_names(problem, involved),
     )
     return Result("infeasible", None, None, [], [], [], [], why, list(problem.warnings))
 
 
-def _names(problem: Problem, ranks: Ranks, nodes: Mask) -> tuple[list[str], list[str]]:
-    sources, destinations = np.split(nodes, [len(ranks.supply)])
+def _names(problem: Problem, nodes: Mask) -> tuple[list[str], list[str]]:
+    sources, destinations = np.split(nodes, [len(problem.sources)])
     return (
         [problem.sources[k] for k in np.flatnonzero(sources)],
         [problem.destinations[k] for k in np.flatnonzero(destinations)],
     )
 
 
-def _is_everything(cut: Cut, ranks: Ranks) -> bool:
-    return bool(cut.nodes[np.concatenate([ranks.supply, ranks.demand]) > 0].all())
-
-
-def _shortfall(problem: Problem, ranks: Ranks, cut: Cut) -> str:
+def _shortfall(problem: Problem, active: Mask, cut: Cut) -> str:
     need, own, carried, gap = map(figure, cut[1:])
-    if _is_everything(cut, ranks):
+    if cut.nodes[active].all():
         return f"Demand totals {need} but supply only {own}: {gap} short."
-    sources, destinations = _names(problem, ranks, cut.nodes)
+    sources, destinations = _names(problem, cut.nodes)
     them = "it" if len(destinations) == 1 else "them"
     limit = f"no open lane brings {them} anything"
     if sources:
@@ -64,14 +60,14 @@ def _shortfall(problem: Problem, ranks: Ranks, cut: Cut) -> str:
     return f"{listing(destinations)} {needs} {need}, and {limit}: {gap} short."
 
 
-def _surplus(problem: Problem, ranks: Ranks, cut: Cut) -> str:
+def _surplus(problem: Problem, active: Mask, cut: Cut) -> str:
     need, own, carried, gap = map(figure, cut[1:])
-    if _is_everything(cut, ranks):
+    if cut.nodes[active].all():
         return (
             f"Supply totals {need} but demand only {own}, and the equality model ships all "
             f"supply: {gap} left over."
         )
-    sources, destinations = _names(problem, ranks, cut.nodes)
+    sources, destinations = _names(problem, cut.nodes)
     them = "it" if len(sources) == 1 else "them"
     limit = f"no open lane takes anything from {them}"
     if destinations:

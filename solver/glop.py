@@ -14,41 +14,44 @@ from .network import Arcs
 
 # Callers scale the data and check the answer, so GLOP need do neither.
 _PARAMETERS = (
-    "use_dual_simplex:true use_preprocessing:false use_scaling:false "
+    "use_dual_simplex:true use_preprocessing:false use_scaling:false cost_scaling:NO_COST_SCALING "
     "change_status_to_imprecise:false"
 )
 _CACHED_ARCS = 4096
 
 
-def run_glop(
-    arcs: Arcs, cost: Floats, capacity: Floats | None, balance: Floats, budget: Budget
-) -> tuple[Floats, Floats] | None:
-    """A cheapest flow and its potentials, both unchecked; None if GLOP finds none."""
-    count, root = len(cost), len(balance)
-    if not count:
-        return np.zeros(0), np.zeros(root + 1)
-    # Any, as the stubs of OR-Tools get the types of arrays wrong.
-    model: Any = ortools.ModelBuilderHelper()
-    upper = np.full(count, np.inf) if capacity is None else capacity
-    model.fill_model_from_sparse_data(
-        np.zeros(count), upper, cost, balance, balance, _incidence(arcs, root)
-    )
-    solver: Any = ortools.ModelSolverHelper("glop")
-    solver.set_solver_specific_parameters(_PARAMETERS)
-    budget.interrupt = solver.interrupt_solve
-    try:
-        if (seconds := budget.check()) < math.inf:
-            # A moment more than is left, so that the check below is what reports the limit.
-            solver.set_time_limit_in_seconds(min(seconds, 1e9) + 0.01)
-        solver.solve(model)
-    finally:
-        budget.interrupt = None
-    if solver.status() != ortools.SolveStatus.OPTIMAL:
-        budget.check()
-        return None
-    potentials = np.zeros(root + 1)
-    np.negative(solver.dual_values(), out=potentials[:root])
-    return solver.variable_values(), potentials
+class Glop:
+    """Solves min-cost flows on one set of arcs."""
+
+    def __init__(self, arcs: Arcs, root: int, budget: Budget) -> None:
+        self._matrix, self._zeros = _incidence(arcs, root), np.zeros(len(arcs.tails))
+        self._budget = budget
+
+    def run(self, cost: Floats, capacity: Floats, balance: Floats) -> tuple[Floats, Floats] | None:
+        """A cheapest flow and its potentials, both unchecked; None if GLOP finds none."""
+        budget, potentials = self._budget, np.zeros(len(balance) + 1)
+        if not len(cost):
+            return cost, potentials
+        # Any, as the stubs of OR-Tools get the types of arrays wrong.
+        model: Any = ortools.ModelBuilderHelper()
+        model.fill_model_from_sparse_data(
+            self._zeros, capacity, cost, balance, balance, self._matrix
+        )
+        solver: Any = ortools.ModelSolverHelper("glop")
+        solver.set_solver_specific_parameters(_PARAMETERS)
+        budget.interrupt = solver.interrupt_solve
+        try:
+            if (seconds := budget.check()) < math.inf:
+                # A moment more than is left, so that the check below is what reports the limit.
+                solver.set_time_limit_in_seconds(min(seconds, 1e9) + 0.01)
+            solver.solve(model)
+        finally:
+            budget.interrupt = None
+        if solver.status() != ortools.SolveStatus.OPTIMAL:
+            budget.check()
+            return None
+        np.negative(solver.dual_values(), out=potentials[:-1])
+        return solver.variable_values(), potentials
 
 
 def _incidence(arcs: Arcs, root: int) -> sparse.csr_matrix:

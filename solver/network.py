@@ -4,6 +4,7 @@ Nodes are the sources, then the destinations, then the root, which takes up all 
 An arc's reduced cost is its cost + the potential of its tail − the potential of its head.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -22,11 +23,16 @@ class Arcs(NamedTuple):
 
     def across(self, potentials: Numbers) -> Numbers:
         """What the potentials add to each arc's cost."""
-        return potentials.take(self.tails) - potentials.take(self.heads)
+        return potentials.take(self.tails, axis=-1) - potentials.take(self.heads, axis=-1)
 
     def totals(self, flow: Floats, root: int) -> tuple[Floats, Floats]:
-        """The flow out of and into each node but the root."""
-        return sums(self.tails, flow, root + 1)[:root], sums(self.heads, flow, root + 1)[:root]
+        """The flow out of and into each node but the root; for each row, if `flow` has rows."""
+        shape = (*flow.shape[:-1], root + 1)
+        offsets = np.arange(0, math.prod(shape), root + 1)[:, None]
+        out, into = (
+            sums((ends + offsets).ravel(), flow.ravel(), math.prod(shape)) for ends in self
+        )
+        return out.reshape(shape)[..., :root], into.reshape(shape)[..., :root]
 
     def only(self, which: Mask | Indices) -> "Arcs":
         return Arcs(self.tails[which], self.heads[which])
@@ -44,7 +50,7 @@ class Arcs(NamedTuple):
 
 @dataclass(slots=True)
 class Network:
-    """The slack arcs, and after them an arc for each of `lanes`."""
+    """The slack arcs, then an arc for each of `lanes`. Numbers have a row per problem."""
 
     arcs: Arcs
     cost: Floats
@@ -56,16 +62,16 @@ class Network:
 
     @property
     def root(self) -> int:
-        return len(self.balance)
+        return self.balance.shape[1]
 
     @property
     def slack_count(self) -> int:
-        return len(self.cost) - len(self.lanes)
+        return self.cost.shape[1] - len(self.lanes)
 
 
 @dataclass(slots=True)
 class Optimum:
-    """A flow and the potentials that prove it cheapest, to `tolerance` a unit of flow."""
+    """One problem's flow, and the potentials that prove it cheapest, to `tolerance` a unit of flow."""
 
     network: Network
     flow: Floats

@@ -1,4 +1,4 @@
-"""Finds a proven outcome for a program: quickly if it can, exactly if it must."""
+"""Finds a proven outcome for each row of a program: quickly if it can, exactly if it must."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from .program import Program
 from .proof import prove
 
 
-def optimise(program: Program, budget: Budget) -> Optimum | Blockage:
+def optimise(program: Program, budget: Budget) -> list[Optimum | Blockage]:
     network = program.network(np.arange(len(program.lanes)))
-    attempt = draft(network, budget)
-    return (attempt and prove(network, attempt)) or solve_exactly(network, budget)
+    optima = prove(network, draft(network, budget))
+    return [optimum or solve_exactly(network, row, budget) for row, optimum in enumerate(optima)]

@@ -1,5 +1,7 @@
 """The way from a problem to its result."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..models.errors import InvalidInput
@@ -13,7 +15,8 @@ from .optimise import optimise
 from .program import formulate
 from .ranking import rank
 from .report import report
-from .ties import least_uncertain_plan
+from .stack import Stack
+from .ties import Plan, least_uncertain_plan
 
 
 def solve(problem: Problem, *, time_limit: float | None = None) -> Result:
@@ -24,16 +27,25 @@ def solve(problem: Problem, *, time_limit: float | None = None) -> Result:
     """
     if not isinstance(problem, Problem):
         raise InvalidInput(f"expected a Problem, from Problem.from_dict; got {quote(problem)}")
-    return solve_within(problem, Budget(time_limit))
+    return solve_alike([problem], Budget(time_limit))[0]
 
 
-def solve_within(problem: Problem, budget: Budget) -> Result:
-    # Overflow and NaN are caught by the checks, which they fail.
-    with np.errstate(all="ignore"):
-        ranks = rank(problem)
-        program = formulate(problem, ranks)
-        outcome = optimise(program, budget)
+@np.errstate(all="ignore")  # overflow and NaN are caught by the checks, which they fail
+def solve_alike(problems: Sequence[Problem], budget: Budget) -> list[Result]:
+    """Solves problems of one `likeness` together."""
+    stack = Stack(problems)
+    ranks = rank(stack)
+    if len(problems) > 1 and ranks.has_rebate:  # which gives each problem arcs of its own
+        return [solve_alike([problem], budget)[0] for problem in problems]
+
+    program = formulate(stack, ranks)
+    results: dict[int, Result] = {}
+    plans: dict[int, Plan] = {}
+    for row, outcome in enumerate(optimise(program, budget)):
         if isinstance(outcome, Blockage):
-            return explain(problem, ranks, outcome)
-        plan = least_uncertain_plan(problem, program, outcome, budget)
-        return report(problem, ranks, plan, outcome)
+            results[row] = explain(problems[row], program.balance[row] != 0, outcome)
+        else:
+            plans[row] = least_uncertain_plan(problems[row], program, row, outcome, budget)
+    if plans:
+        results |= report(stack, ranks, program, plans)
+    return [results[row] for row in range(len(problems))]

@@ -1,4 +1,4 @@
-"""Proves a draft optimal by duality, or rejects it. Nothing here relies on GLOP's word.
+"""Proves drafts optimal by duality, or rejects them. Nothing here relies on GLOP's word.
 
 Every test is written so that NaN fails it.
 """
@@ -16,50 +16,63 @@ ROW_TOLERANCE = 1e-10
 COST_DUST = 2.0**-44
 
 
-def prove(network: Network, draft: Draft) -> Optimum | None:
+def prove(network: Network, draft: Draft) -> list[Optimum | None]:
     flow, potentials = draft
-    if not _conserves(network, flow):
-        return None
     used = flow > 0
-    rounding = COST_DUST * float(np.abs(potentials).max())
-    tolerance = max(rounding, COST_DUST * float(np.abs(network.cost[used]).max(initial=0)))
-    if not tolerance <= harmless_error(network.cost, flow):
-        return None
-
+    has_room = flow < (np.inf if network.capacity is None else network.capacity)
     reduced = network.cost + network.arcs.across(potentials)
-    has_room = np.ones(len(flow), bool) if network.capacity is None else flow < network.capacity
-    if not _complementary(reduced, has_room, used, tolerance):
-        return None
-
+    tolerance = np.maximum(rounding(network.cost, used), COST_DUST * np.abs(potentials).max(axis=1))
+    proven = (
+        _conserves(network, flow)
+        & _complementary(reduced, has_room, used, tolerance[:, None])
+        & (tolerance <= harmless_error(network.cost, flow))
+    )
     # A vertex with a full spanning tree of arcs between their bounds has just one set of prices.
-    if np.count_nonzero(used & has_room) == network.root:
-        unique = np.count_nonzero(np.abs(reduced) <= tolerance) == network.root
-        return Optimum(network, flow, potentials, reduced, tolerance, bool(unique))
-    settled = np.where(np.abs(reduced) <= tolerance, 0, reduced)
-    potentials = least_potentials(network, has_room, used, settled, potentials)
-    reduced = network.cost + network.arcs.across(potentials)
-    tolerance = max(2 * tolerance, COST_DUST * float(np.abs(potentials).max()))
-    if not _complementary(reduced, has_room, used, tolerance):
-        return None
-    return Optimum(network, flow, potentials, reduced, tolerance)
+    degenerate = (used & has_room).sum(axis=1) != network.root
+    unique = (np.abs(reduced) <= tolerance[:, None]).sum(axis=1) == network.root
+
+    optima: list[Optimum | None] = [None] * len(flow)
+    for row in proven.nonzero()[0].tolist():
+        optimum = Optimum(
+            network, flow[row], potentials[row], reduced[row], tolerance[row], unique[row]
+        )
+        optima[row] = (
+            _repriced(optimum, row, has_room[row], used[row]) if degenerate[row] else optimum
+        )
+    return optima
 
 
-def harmless_error(cost: Floats, flow: Floats) -> float:
+def rounding(cost: Floats, used: Mask) -> Floats:
+    return COST_DUST * np.abs(cost * used).max(axis=-1, initial=0)
+
+
+def harmless_error(cost: Floats, flow: Floats) -> Floats:
     """The error in a unit cost that neither hides the smallest cost nor shows in the total."""
-    sizes = np.abs(cost)
-    error = 1e-4 * float(sizes[sizes > 0].min(initial=np.inf))
-    spent = float(sizes.dot(flow))
-    return min(error, 1e-9 * spent / float(flow[sizes > 0].sum())) if spent else error
+    sizes, is_paid = np.abs(cost), cost != 0
+    smallest = np.where(is_paid, sizes, np.inf).min(axis=-1, initial=np.inf)
+    mean_paid = (sizes * flow).sum(axis=-1) / (flow * is_paid).sum(axis=-1)
+    return np.fmin(1e-4 * smallest, 1e-9 * mean_paid)
 
 
-def _conserves(network: Network, flow: Floats) -> bool:
+def _conserves(network: Network, flow: Floats) -> Mask:
     out, into = network.arcs.totals(flow, network.root)
     error, size = np.abs(out - into - network.balance), out + into
-    return bool((error <= ROW_TOLERANCE * size).all() and error.sum() <= DUST * size.sum())
+    each_holds = (error <= ROW_TOLERANCE * size).all(axis=1)
+    return each_holds & (error.sum(axis=1) <= DUST * size.sum(axis=1))
 
 
-def _complementary(reduced: Floats, has_room: Mask, used: Mask, tolerance: float) -> bool:
+def _complementary(reduced: Floats, has_room: Mask, used: Mask, tolerance: Floats | float) -> Mask:
     """No arc with room would lower the cost, and no arc in use raises it."""
-    return bool(
-        reduced[has_room].min(initial=0) >= -tolerance and reduced[used].max(initial=0) <= tolerance
-    )
+    holds = ((reduced >= -tolerance) | ~has_room) & ((reduced <= tolerance) | ~used)
+    return np.logical_and.reduce(holds, axis=-1)
+
+
+def _repriced(optimum: Optimum, row: int, has_room: Mask, used: Mask) -> Optimum | None:
+    network = optimum.network
+    settled = np.where(np.abs(optimum.reduced) <= optimum.tolerance, 0, optimum.reduced)
+    potentials = least_potentials(network, has_room, used, settled, optimum.potentials)
+    reduced = network.cost[row] + network.arcs.across(potentials)
+    tolerance = max(2 * optimum.tolerance, COST_DUST * float(np.abs(potentials).max()))
+    if not _complementary(reduced, has_room, used, tolerance):
+        return None
+    return Optimum(network, optimum.flow, potentials, reduced, tolerance)

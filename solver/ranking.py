@@ -1,4 +1,4 @@
-"""Ranks every fuzzy number of a problem."""
+"""Ranks every fuzzy number of a stack of problems."""
 
 from typing import NamedTuple
 
@@ -6,38 +6,41 @@ import numpy as np
 
 from ..models.arrays import Floats, without_dust
 from ..models.fuzzy import FuzzyArray
-from ..models.problem import Problem
+from .stack import Stack
 
 
 class Ranks(NamedTuple):
+    """Each array has a row per problem."""
+
     supply: Floats
     demand: Floats
     cost: Floats
-    # A value per lane, infinite where unlimited; None if no lane is limited.
+    has_rebate: bool
+    # Infinite where unlimited; None if no lane is limited.
     capacity: Floats | None
-    # A value per destination that may fall short.
+    # For the destinations that may fall short.
     shortage_cost: Floats
 
 
-def rank(problem: Problem) -> Ranks:
+def rank(stack: Stack) -> Ranks:
     """Caution leans toward more cost and demand, and toward less supply and capacity."""
-    caution = problem.caution
+    caution, cost, shortage = stack.caution, stack.costs.rank(stack.caution), stack.shortage_costs
 
     def quantities(numbers: FuzzyArray, weight: float, to_whole: np.ufunc) -> Floats:
         ranks = numbers.quantity_rank(weight)
         # A crisp 3.0000000000000004 from a spreadsheet formula is 3 pallets, not 4.
-        return to_whole(without_dust(ranks, ranks)) if problem.whole_units else ranks
+        return to_whole(without_dust(ranks, ranks)) if stack.whole_units else ranks
 
     capacity = None
-    if problem.capacities:
-        capacity = np.full(len(problem.lanes), np.inf)
-        limited, numbers = problem.capacities
-        capacity[limited] = quantities(numbers, 1 - caution, np.floor)
-    shortage = problem.shortage_costs
+    if stack.capacities:
+        capacity = np.full(cost.shape, np.inf)
+        limited, numbers = stack.capacities
+        capacity[:, limited] = quantities(numbers, 1 - caution, np.floor)
     return Ranks(
-        supply=quantities(problem.supply, 1 - caution, np.floor),
-        demand=quantities(problem.demand, caution, np.ceil),
-        cost=problem.costs.rank(caution),
+        supply=quantities(stack.supply, 1 - caution, np.floor),
+        demand=quantities(stack.demand, caution, np.ceil),
+        cost=cost,
+        has_rebate=bool(cost.min(initial=0) < 0),
         capacity=capacity,
-        shortage_cost=shortage.numbers.quantity_rank(caution) if shortage else np.empty(0),
+        shortage_cost=shortage.numbers.quantity_rank(caution) if shortage else cost[:, :0],
     )

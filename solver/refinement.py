@@ -9,7 +9,7 @@ import numpy as np
 from ..models.arrays import Mask
 from ..models.errors import SolveFailed
 from .budget import Budget
-from .glop import run_glop
+from .glop import Glop
 from .network import Arcs, Numbers
 
 _COST_BITS = 20
@@ -76,7 +76,9 @@ class IntegerFlow:
         moves = self.arcs.residual(rises, falls)
         room = np.minimum(np.concatenate([up[rises], down[falls]]), 2 << _QUANTITY_BITS)
         move_cost = np.concatenate([cost[rises], -cost[falls]]).astype(float)
-        answer = run_glop(moves, move_cost, room.astype(float), np.zeros(self.root), budget)
+        answer = Glop(moves, self.root, budget).run(
+            move_cost, room.astype(float), np.zeros(self.root)
+        )
         if answer is None:
             raise cannot_prove()
 

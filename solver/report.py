@@ -1,108 +1,123 @@
-"""Builds the result of a plan, after checking the plan against the problem as the user gave it."""
+"""Builds the results of plans, after checking each against its problem as the user gave it."""
 
-import math
+import itertools
+from typing import NamedTuple
 
 import numpy as np
 
-from ..models.arrays import DUST, Floats, sums, without_dust
-from ..models.errors import SolveFailed
-from ..models.fuzzy import FuzzySum
-from ..models.problem import Problem
-from ..models.result import Cut, DestinationUse, FuzzyCost, Result, Shipment, SourceUse
-from .network import Optimum
+from ..models.arrays import DUST, Floats, Indices, sums, without_dust
+from ..models.fuzzy import FuzzyArray
+from ..models.result import DestinationUse, Result, Shipment, SourceUse
+from .fuzzy_sums import FuzzySums, tidy_money
+from .program import Program
 from .proof import COST_DUST, ROW_TOLERANCE
 from .ranking import Ranks
 from .refinement import cannot_prove
+from .stack import Stack
 from .ties import Plan
 
-CUT_LEVELS = (1.0, 0.75, 0.5, 0.25, 0.1)
+
+class _Shipments(NamedTuple):
+    """Those of all plans, one plan after the other."""
+
+    plan: Indices
+    row: Indices
+    lane: Indices
+    source: Indices
+    destination: Indices
+    quantity: Floats
 
 
-def report(problem: Problem, ranks: Ranks, plan: Plan, optimum: Optimum) -> Result:
-    m, n = len(ranks.supply), len(ranks.demand)
-    lanes, quantities = plan.lanes, plan.quantities
-    sources, destinations = problem.lanes.ends(lanes)
-    moved = np.concatenate([sums(sources, quantities, m), sums(destinations, quantities, n)])
-    unit_costs, costs = ranks.cost[lanes], problem.costs.take(lanes)
-    ranked_cost = float(unit_costs.dot(quantities))
-    total = FuzzySum()
-    total.add(costs, quantities)
-
-    if problem.shortage_costs:
-        short, prices = problem.shortage_costs
-        unmet = plan.shortage[short]
-        ranked_cost += float(ranks.shortage_cost.dot(unmet))
-        total.add(prices, unmet)
-
-    moved = _checked(problem, ranks, plan, moved)
-    potentials = optimum.potentials[:-1]
-    figures = np.concatenate([potentials, moved, unit_costs, quantities * costs.uncertainty()])
-    sizes = np.abs(figures)
-    sizes[: m + n] += optimum.tolerance / COST_DUST
-    tidy = without_dust(figures, sizes).tolist()
-    prices, moved = tidy[: m + n], tidy[m + n : 2 * (m + n)]
-    per_lane = tidy[2 * (m + n) :]
-
-    cost, cuts = _fuzzy_cost(total, ranked_cost)
-    shipments = map(
-        Shipment,
-        map(problem.sources.__getitem__, sources.tolist()),
-        map(problem.destinations.__getitem__, destinations.tolist()),
-        quantities.tolist(),
-        per_lane,
-        per_lane[len(lanes) :],
-    )
-    savings = [0.0 - price for price in prices[:m]]
-    supplied = map(SourceUse, problem.sources, ranks.supply.tolist(), moved, savings)
-    demanded = ranks.demand.tolist(), moved[m:], plan.shortage.tolist(), prices[m:]
-    return Result(
-        status="optimal",
-        ranked_cost=_round(ranked_cost),
-        cost=cost,
-        cost_cuts=cuts,
-        shipments=list(shipments),
-        sources=list(supplied),
-        destinations=list(map(DestinationUse, problem.destinations, *demanded)),
-        infeasibility=None,
-        warnings=list(problem.warnings),
+def report(
+    stack: Stack, ranks: Ranks, program: Program, plans: dict[int, Plan]
+) -> dict[int, Result]:
+    """`plans` and the results go by row of the stack."""
+    rows, m = np.array(list(plans)), stack.lanes.source_count
+    lanes, quantities, slack, potentials, tolerances = zip(*plans.values(), strict=True)
+    sizes = list(map(len, lanes))
+    plan, lane = np.repeat(np.arange(len(rows)), sizes), np.concatenate(lanes)
+    shipped = _Shipments(
+        plan, rows[plan], lane, *stack.lanes.ends(lane), np.concatenate(quantities)
     )
 
+    target = np.concatenate([ranks.supply[rows], ranks.demand[rows]], axis=1)
+    excess, lacking = program.slack.totals(np.array(slack), target.shape[1])
+    shortage = np.maximum(lacking - excess, 0)[:, m:]
+    moved = _checked_totals(stack, ranks, shipped, target, shortage)
+    prices = np.array(potentials)[:, :-1]
+    prices[:, :m] *= -1
+    prices = without_dust(prices, np.abs(prices) + np.array(tolerances)[:, None] / COST_DUST)
 
-def _checked(problem: Problem, ranks: Ranks, plan: Plan, moved: Floats) -> Floats:
+    costs, unit_cost = _taken(stack.costs, shipped.row, lane), ranks.cost[shipped.row, lane]
+    per_lane = tidy_money(np.array([unit_cost, shipped.quantity * costs.uncertainty()])).tolist()
+    ranked_cost = sums(plan, unit_cost * shipped.quantity, len(rows))
+    total = FuzzySums(len(rows))
+    total.add(plan, costs, shipped.quantity)
+    if stack.shortage_costs:
+        unmet = shortage[:, stack.shortage_costs.owners]
+        short_plan, place = unmet.nonzero()
+        at, unmet = (rows[short_plan], place), unmet[short_plan, place]
+        ranked_cost += sums(short_plan, ranks.shortage_cost[at] * unmet, len(rows))
+        total.add(short_plan, _taken(stack.shortage_costs.numbers, *at), unmet)
+
+    columns = [*(column.tolist() for column in shipped[3:]), *per_lane]
+    spans = itertools.pairwise([0, *itertools.accumulate(sizes)])
+    tables = (
+        table.tolist() for table in (tidy_money(ranked_cost), target, moved, shortage, prices)
+    )
+    results = {}
+    for row, (start, end), (cost, cuts), ranked, asked, got, short, price in zip(
+        plans, spans, total.costs_and_cuts(), *tables, strict=True
+    ):
+        problem = stack.problems[row]
+        sources, destinations, *figures = (column[start:end] for column in columns)
+        ends = (
+            map(problem.sources.__getitem__, sources),
+            map(problem.destinations.__getitem__, destinations),
+        )
+        results[row] = Result(
+            status="optimal",
+            ranked_cost=ranked,
+            cost=cost,
+            cost_cuts=cuts,
+            shipments=list(map(Shipment, *ends, *figures)),
+            sources=list(map(SourceUse, problem.sources, asked, got, price)),
+            destinations=list(
+                map(DestinationUse, problem.destinations, asked[m:], got[m:], short, price[m:])
+            ),
+            infeasibility=None,
+            warnings=list(problem.warnings),
+        )
+    return results
+
+
+def _taken(numbers: FuzzyArray, rows: Indices, places: Indices) -> FuzzyArray:
+    return FuzzyArray(
+        numbers.parts[rows, places], numbers.left.take(places), numbers.right.take(places)
+    )
+
+
+def _checked_totals(
+    stack: Stack, ranks: Ranks, shipped: _Shipments, target: Floats, shortage: Floats
+) -> Floats:
     """What each place ships or gets, once each constraint is seen to hold at its own scale."""
-    m = len(ranks.supply)
-    target = np.concatenate([ranks.supply, ranks.demand])
+    m, quantity, first_node = (
+        stack.lanes.source_count,
+        shipped.quantity,
+        shipped.plan * target.shape[1],
+    )
+    ends = (first_node + shipped.source, first_node + m + shipped.destination)
+    moved = np.add(*(sums(nodes, quantity, target.size) for nodes in ends)).reshape(target.shape)
     over = moved - target
-    exact = np.abs(over) <= DUST * target
-    over[m:] = -plan.shortage - over[m:]
-    if problem.model == "equality":
-        over = np.abs(over)
-    quantities = plan.quantities
+    on_target = np.abs(over) <= DUST * target
+    over[:, m:] = -shortage - over[:, m:]
     if not (
-        (over <= 10 * ROW_TOLERANCE * target).all()
-        and quantities.min(initial=1) > 0
-        and (ranks.capacity is None or (quantities <= ranks.capacity[plan.lanes]).all())
-        and (not problem.whole_units or (quantities == np.rint(quantities)).all())
+        ((np.abs(over) if stack.model == "equality" else over) <= 10 * ROW_TOLERANCE * target).all()
+        and (quantity > 0).all()
+        and (
+            ranks.capacity is None or (quantity <= ranks.capacity[shipped.row, shipped.lane]).all()
+        )
+        and (not stack.whole_units or (quantity == np.rint(quantity)).all())
     ):
         raise cannot_prove()
-    return np.where(exact, target, moved)
-
-
-def _fuzzy_cost(total: FuzzySum, ranked_cost: float) -> tuple[FuzzyCost, list[Cut]]:
-    bounds = [total.cut(level) for level in CUT_LEVELS]
-    if not all(map(math.isfinite, (ranked_cost, *bounds[-1]))):
-        raise SolveFailed("the plan's cost is too large for floating point; use larger units")
-    left, right = (
-        {shape.name: _round(spread) for shape, spread in side.items()}
-        for side in (total.left, total.right)
-    )
-    alpha, beta = _round(sum(total.left.values())), _round(sum(total.right.values()))
-    cuts = [
-        Cut(k, _round(low), _round(high)) for k, (low, high) in zip(CUT_LEVELS, bounds, strict=True)
-    ]
-    return FuzzyCost(cuts[0].low, cuts[0].high, alpha, beta, left, right), cuts
-
-
-def _round(value: float) -> float:
-    """15 digits are all that a sum of floats can be trusted for."""
-    return float(f"{value:.15g}") + 0.0
+    return np.where(on_target, target, without_dust(moved, moved))

@@ -14,61 +14,53 @@ from .refinement import cannot_prove
 
 
 class Plan(NamedTuple):
-    """The lanes in use, ascending, with their quantities; and each destination's shortage."""
+    """The lanes in use, ascending, with their quantities; the slack flow; and the prices."""
 
     lanes: Indices
     quantities: Floats
-    shortage: Floats
+    slack: Floats
+    potentials: Floats
+    tolerance: float
 
 
 def least_uncertain_plan(
-    problem: Problem, program: Program, optimum: Optimum, budget: Budget
+    problem: Problem, program: Program, row: int, optimum: Optimum, budget: Budget
 ) -> Plan:
     """Moves flow only on arcs of zero reduced cost, so the cost and the prices stay right."""
     network, flow = optimum.network, optimum.flow
-    slack_count = network.slack_count
-    shortage = problem.shortage_costs
-    certain = problem.costs.crisp and (not shortage or shortage.numbers.crisp)
+    slack_count, shortage = network.slack_count, problem.shortage_costs
+    if optimum.unique or (problem.costs.crisp and (not shortage or shortage.numbers.crisp)):
+        return _plan(optimum, network.lanes, flow[slack_count:], flow[:slack_count])
     tied = np.abs(optimum.reduced) <= optimum.tolerance
-    if optimum.unique or certain or not _has_cycle(network.arcs.only(tied), network.root + 1):
-        return _plan(program, network.lanes, flow[slack_count:], flow[:slack_count])
+    if not _has_cycle(network.arcs.only(tied), network.root + 1):
+        return _plan(optimum, network.lanes, flow[slack_count:], flow[:slack_count])
 
-    lanes = np.sort(network.lanes[tied[slack_count:]])
+    lanes, free_slack = np.sort(network.lanes[tied[slack_count:]]), tied[:slack_count]
     slack_uncertainty = np.zeros(slack_count)
     if shortage:
         slack_uncertainty[: len(shortage.owners)] = shortage.numbers.uncertainty()
-    free_slack = tied[:slack_count]
-    second = optimise(
-        Program(
-            program.lanes.only(lanes),
-            problem.costs.uncertainty()[lanes],
-            None if program.capacity is None else program.capacity[lanes],
-            _net_outflow(network.arcs.only(tied), flow[tied], network.root),
-            program.slack.only(free_slack),
-            slack_uncertainty[free_slack],
-        ),
-        budget,
+    among_ties = Program(
+        program.lanes.only(lanes),
+        problem.costs.uncertainty()[None, lanes],
+        None if program.capacity is None else program.capacity[None, row, lanes],
+        _net_outflow(network.arcs.only(tied), flow[None, tied], network.root),
+        program.slack.only(free_slack),
+        slack_uncertainty[None, free_slack],
     )
+    [second] = optimise(among_ties, budget)
     if isinstance(second, Blockage):
         raise cannot_prove()
 
-    fixed = np.where(tied, 0, flow)
-    moved_slack, moved = np.split(second.flow, [second.network.slack_count])
-    fixed[:slack_count][free_slack] = moved_slack
-    return _plan(
-        program,
-        np.concatenate([network.lanes, lanes[second.network.lanes]]),
-        np.concatenate([fixed[slack_count:], moved]),
-        fixed[:slack_count],
-    )
+    slack, fixed = np.split(np.where(tied, 0, flow), [slack_count])
+    slack[free_slack], moved = np.split(second.flow, [second.network.slack_count])
+    all_lanes = np.concatenate([network.lanes, lanes[second.network.lanes]])
+    return _plan(optimum, all_lanes, np.concatenate([fixed, moved]), slack)
 
 
-def _plan(program: Program, lanes: Indices, quantities: Floats, slack: Floats) -> Plan:
+def _plan(optimum: Optimum, lanes: Indices, quantities: Floats, slack: Floats) -> Plan:
     used = quantities.nonzero()[0]
     used = used[lanes[used].argsort()]
-    excess, shortage = program.slack.totals(slack, len(program.balance))
-    unmet = np.maximum(shortage - excess, 0)[program.lanes.source_count :]
-    return Plan(lanes[used], quantities[used], unmet)
+    return Plan(lanes[used], quantities[used], slack, optimum.potentials, optimum.tolerance)
 
 
 def _net_outflow(arcs: Arcs, flow: Floats, root: int) -> Floats:

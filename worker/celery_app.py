@@ -1,6 +1,7 @@
 """The Celery app and its one task."""
 
 import functools
+import gc
 from typing import TYPE_CHECKING, Any
 
 from celery import Celery, signals
@@ -53,3 +54,6 @@ def _set_up_logging(**_: Any) -> None:
 def _warm_up(**_: Any) -> None:
     log_as_json()
     _runner()
+    # A result is thousands of objects and no cycle; the collector would search them in vain.
+    gc.freeze()
+    gc.set_threshold(100_000)

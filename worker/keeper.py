@@ -1,12 +1,13 @@
 """A thread beside the solver that renews the lease, and stops a solve that nobody wants."""
 
 import threading
+from collections.abc import Set
 from contextlib import suppress
 
 from ..jobs import leases
 from ..jobs.database import Database
 from ..models.errors import Unavailable
-from ..solver.budget import Budget
+from ..solver.budget import Budget, Stopped
 from .identity import Identity
 
 _TICK_SECONDS = 0.1
@@ -18,7 +19,7 @@ class LeaseKeeper:
     def __init__(self, database: Database, lease: leases.Lease, identity: Identity) -> None:
         self._database, self._lease, self._identity = database, lease, identity
         self._wanted = set(lease.positions)
-        self._current: tuple[int, Budget] | None = None
+        self._current: tuple[Set[int], Budget] | None = None
         self._ended = threading.Event()
 
     def __enter__(self) -> "LeaseKeeper":
@@ -30,10 +31,11 @@ class LeaseKeeper:
     def __exit__(self, *_: object) -> None:
         self._ended.set()
 
-    def begin(self, position: int, budget: Budget) -> bool:
-        """Names the job about to be solved. False if it is no longer wanted."""
-        self._current = position, budget
-        return position in self._wanted
+    def begin(self, positions: Set[int], budget: Budget) -> None:
+        """Names the jobs about to be solved. Raises Stopped if one is no longer wanted."""
+        self._current = positions, budget
+        if not positions <= self._wanted:
+            raise Stopped
 
     def _renew(self) -> None:
         while not self._ended.wait(_RENEW_SECONDS):
@@ -45,5 +47,5 @@ class LeaseKeeper:
         while not self._ended.wait(_TICK_SECONDS):
             if self._identity.stopping():
                 self._wanted.clear()
-            if (current := self._current) and current[0] not in self._wanted:
+            if (current := self._current) and not current[0] <= self._wanted:
                 current[1].stop()

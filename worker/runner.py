@@ -2,22 +2,27 @@
 
 import logging
 import time
+from collections import deque
+from collections.abc import Hashable
 
 from ..jobs import leases
 from ..jobs.database import Database
 from ..jobs.ids import submission_id
 from ..jobs.leases import Lease, Outcomes
-from ..models.errors import FuzzyFreightError, SolveFailed, Unavailable
-from ..models.result import encode_result
+from ..models.errors import SolveFailed, Unavailable
+from ..models.problem import Problem
+from ..models.result import Result, encode_result
 from ..models.stored import decode_problem
 from ..solver.budget import Budget, Stopped
-from ..solver.planning import solve_within
+from ..solver.planning import solve_alike
+from ..solver.stack import likeness
 from .identity import Identity
 from .keeper import LeaseKeeper
 from .log import event
 
 # After this long, what is left of a chunk goes back, so that newer work gets its turn.
-_SLICE_SECONDS = 1.0
+_SLICE_SECONDS = 0.5
+_MOST_IN_A_STACK = 64
 # Both databases refuse a value of 1 GB, and PostgreSQL sends one in twice its size.
 _LARGEST_RESULT = 500 * 10**6
 
@@ -50,8 +55,9 @@ class Runner:
         with LeaseKeeper(self._database, lease, self._identity) as keeper:
             try:
                 self._solve_all(lease, keeper, outcomes)
-            except MemoryError:  # while loading, so any of the jobs may be the cause
-                outcomes = Outcomes(out_of_memory=lease.positions)
+            except Exception as error:  # while loading, so any of the jobs may be the cause
+                for position in lease.positions:
+                    _note_failure(lease, position, error, outcomes)
             finally:
                 recorded = self._finish(lease, outcomes)
         if not recorded:
@@ -66,28 +72,19 @@ class Runner:
         event("chunk_finished", **ids, **counts, seconds=seconds)
 
     def _solve_all(self, lease: Lease, keeper: LeaseKeeper, outcomes: Outcomes) -> None:
-        stored = leases.stored_problems(self._database, lease)
+        pending = _stacks(self._database, lease)
         slice_ends = time.monotonic() + _SLICE_SECONDS
-        for position in lease.positions:
-            started, budget = time.monotonic(), Budget(lease.time_limit)
-            if started > slice_ends:
-                return
-            if not keeper.begin(position, budget):
-                continue
+        while pending and time.monotonic() < slice_ends:
+            stack, budget = pending.popleft(), Budget(lease.time_limit)
             try:
-                problem = decode_problem(lease.problem_format, stored.pop(position))
-                outcomes.results[position] = _storable(encode_result(solve_within(problem, budget)))
-            except Stopped:
-                continue
-            except MemoryError:
-                outcomes.out_of_memory.append(position)
-            except FuzzyFreightError as error:
-                outcomes.errors[position] = str(error)
+                keeper.begin(stack.keys(), budget)
+                solved = solve_alike(list(stack.values()), budget)
+                outcomes.results.update(zip(stack, map(_encoded, solved), strict=True))
             except Exception as error:
-                event("internal_error", logging.ERROR, job=lease.job_id(position))
-                outcomes.errors[position] = (
-                    f"an internal error ({type(error).__name__}); the worker's log has the details"
-                )
+                if len(stack) > 1:  # whatever it was, it must touch only the job that caused it
+                    pending.extendleft({position: stack[position]} for position in reversed(stack))
+                else:
+                    _note_failure(lease, next(iter(stack)), error, outcomes)
 
     def _finish(self, lease: Lease, outcomes: Outcomes) -> bool:
         """Keeps finished work through an outage of the database."""
@@ -100,7 +97,36 @@ class Runner:
                 time.sleep(0.5)
 
 
-def _storable(result: bytes) -> bytes:
-    if len(result) > _LARGEST_RESULT:
+def _stacks(database: Database, lease: Lease) -> deque[dict[int, Problem]]:
+    """The lease's problems by position, in groups that can be solved together."""
+    stored = leases.stored_problems(database, lease)
+    stacks: deque[dict[int, Problem]] = deque()
+    filling: dict[Hashable, dict[int, Problem]] = {}
+    for position in lease.positions:
+        problem = decode_problem(lease.problem_format, stored[position])
+        key = likeness(problem)
+        if key not in filling or len(filling[key]) == _MOST_IN_A_STACK:
+            filling[key] = {}
+            stacks.append(filling[key])
+        filling[key][position] = problem
+    return stacks
+
+
+def _encoded(result: Result) -> bytes:
+    data = encode_result(result)
+    if len(data) > _LARGEST_RESULT:
         raise SolveFailed("the result is past the limit of 500 MB; use `fuzzyfreight solve`")
-    return result
+    return data
+
+
+def _note_failure(lease: Lease, position: int, error: Exception, outcomes: Outcomes) -> None:
+    """A job that was stopped, or cut off from the database, has not failed: it goes back."""
+    if isinstance(error, MemoryError):
+        outcomes.out_of_memory.append(position)
+    elif isinstance(error, SolveFailed):
+        outcomes.errors[position] = str(error)
+    elif not isinstance(error, Stopped | Unavailable):
+        event("internal_error", logging.ERROR, job=lease.job_id(position))
+        outcomes.errors[position] = (
+            f"an internal error ({type(error).__name__}); the worker's log has the details"
+        )

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Mask
+from ..arrays import LARGEST, Floats, Indices, Mask, least
 from ..errors import InvalidInput
 from ..fuzzy import FuzzyArray, Side
 from ..shapes import Shape
@@ -18,7 +18,7 @@ GUESSED_LR = (
 
 def require_finite(cells: Cells) -> None:
     finite = np.isfinite(cells.values)
-    if not finite.all():
+    if np.count_nonzero(finite) < finite.size:
         row = int(finite.all(axis=1).argmin())
         raise InvalidInput(
             f"{cells.quoted(row)} is not finite; null closes a lane or leaves a capacity unlimited",
@@ -90,12 +90,13 @@ def _from_corners(values: Floats) -> Floats:
     columns = {2: (0, 0, 1, 1), 3: (0, 1, 1, 2), 4: (0, 1, 2, 3)}[values.shape[1]]
     a, b, c, d = (values[:, column] for column in columns)
     with np.errstate(over="ignore"):
-        return np.minimum(np.stack([b, c, b - a, d - c], axis=1), np.finfo(np.float64).max)
+        return np.minimum(np.stack([b, c, b - a, d - c], axis=1), LARGEST)
 
 
 def _is_valid(parts: Floats) -> bool:
-    m, n, alpha, beta = parts.T
-    return not ((m > n).any() or np.minimum(alpha, beta).min() < 0)
+    if np.count_nonzero(parts[:, 0] > parts[:, 1]):
+        return False
+    return least(parts) >= 0 or least(np.minimum(parts[:, 2], parts[:, 3])) >= 0
 
 
 def _first_fault(

@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from ..arrays import Indices
+from ..arrays import Indices, least
 from ..errors import InvalidInput
 from ..fuzzy import FuzzyArray, Partial
 from ..limits import check_lane_count
@@ -173,7 +173,7 @@ def _shortage(value: Any, count: int) -> Cells | None:
 
 
 def _at_least_zero(numbers: FuzzyArray, cells: Cells, weight: float) -> FuzzyArray:
-    if len(numbers) and not numbers.rank(weight).min() >= 0:
+    if not least(numbers.rank(weight)) >= 0:
         ranks = numbers.quantity_rank(weight)
         row = int(ranks.argmin())
         if not ranks[row] >= 0:

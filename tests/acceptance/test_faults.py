@@ -153,7 +153,7 @@ def test_sigterm_keeps_what_is_solved_and_hands_back_the_rest(deployment, gate, 
     worker.signal_all(signal.SIGTERM) if whole_group else worker.process.terminate()
     assert worker.process.wait(RECOVERY_SECONDS) == 0
     seen = [(job.state, job.attempts) for job in deployment.client.results(batch.id)]
-    assert seen == [("done", 1), ("queued", 0), ("queued", 0)]
+    assert seen == [("done", 1), ("queued", 0), ("done", 1)]
 
 
 def test_problems_that_kill_or_exhaust_their_process_fail_alone(deployment):

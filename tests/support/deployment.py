@@ -51,7 +51,8 @@ class Gate:
 
     def __init__(self, folder, name="gate"):
         self._path = folder / name
-        self.problem = priced(7, name=f"hold:{self._path}")
+        # Of another model, so that it is not stacked with its neighbours.
+        self.problem = priced(7, model="equality", name=f"hold:{self._path}")
 
     def holders(self):
         """The ids of the processes that have begun to solve it."""

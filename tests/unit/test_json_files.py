@@ -2,11 +2,13 @@
 
 import json
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from fuzzyfreight.formats import json_document, json_stream, read_problem, read_problems
+from fuzzyfreight.formats.json_arrays import as_array
 from fuzzyfreight.models import InvalidBatch, InvalidInput, Problem, limits
 from support.cases import PAPER, priced
 from support.generate import random_problem
@@ -110,3 +112,21 @@ def test_what_is_read_whole_has_a_limit(file, monkeypatch, text):
     monkeypatch.setattr(limits, "MAX_WHOLE_BYTES", 40)
     with pytest.raises(InvalidInput, match="read whole"):
         read_problem(file(text))
+
+
+numbers = st.integers(-9, 10**20) | st.floats(allow_nan=False, allow_infinity=False)
+
+
+@given(
+    st.recursive(numbers | st.none(), lambda inner: st.lists(inner, max_size=3), max_leaves=9),
+    st.integers(1, 2),
+)
+def test_the_quick_array_reader_reads_right_or_declines(value, axes):
+    for nested in (value, [value] * 2, [[value] * 2] * 3):
+        array = as_array(json.dumps(nested, indent=1).encode(), axes, "costs")
+        assert array is None or array.tolist() == json.loads(json.dumps(nested), parse_int=float)
+
+
+def test_the_quick_array_reader_takes_a_large_grid():
+    grid = np.random.default_rng(0).random((90, 110, 4))
+    assert (as_array(json.dumps(grid.tolist()).encode(), 2, "costs") == grid).all()

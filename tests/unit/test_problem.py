@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fuzzyfreight.models import InvalidInput, Problem, Unavailable
+from fuzzyfreight.models import InvalidInput, Problem, SolveFailed
 from fuzzyfreight.models.document.reading import KEYS
 from fuzzyfreight.models.stored import PROBLEM_FORMAT, decode_problem, encode_problem
 from fuzzyfreight.solver import solve
@@ -131,7 +131,7 @@ def test_a_problem_survives_storage_and_its_own_document():
 
 
 def test_a_newer_stored_format_is_not_guessed_at():
-    with pytest.raises(Unavailable, match="newer fuzzyfreight"):
+    with pytest.raises(SolveFailed, match="newer fuzzyfreight"):
         decode_problem(PROBLEM_FORMAT + 1, encode_problem(Problem.from_dict(BASE)))
 
 

@@ -10,7 +10,7 @@ import pytest
 from fuzzyfreight.models import Problem, SolveFailed
 from fuzzyfreight.solver import drafting, refinement, solve
 from fuzzyfreight.solver.budget import Budget, Stopped
-from fuzzyfreight.solver.glop import run_glop
+from fuzzyfreight.solver.glop import Glop
 from fuzzyfreight.solver.network import Arcs
 from support.cases import PAPER, PAPER_COST, assert_contains, cases
 from support.waiting import wait_until
@@ -160,24 +160,29 @@ def test_infeasibility_is_explained(problem, words):
 
 
 def lying(lie):
-    def run(*arguments):
-        return lie(*run_glop(*arguments))
-
-    return run
+    return lambda run, *data: lie(*run(*data))
 
 
 LIES = {
-    "says infeasible": lambda *arguments: None,
+    "says infeasible": lambda *_: None,
     "ships nothing": lying(lambda flow, potentials: (flow * 0, potentials)),
     "wrong prices": lying(lambda flow, potentials: (flow, potentials * 0)),
     "not a number": lying(lambda flow, potentials: (flow, potentials * np.nan)),
-    "the worst plan": lambda arcs, cost, *rest: run_glop(arcs, -cost, *rest),
+    "the worst plan": lambda run, cost, *rest: run(-cost, *rest),
 }
+
+
+def liar(lie):
+    class Liar(Glop):
+        def run(self, *data):
+            return LIES[lie](super().run, *data)
+
+    return Liar
 
 
 @pytest.mark.parametrize("lie", LIES)
 def test_a_wrong_answer_from_glop_is_caught_and_repaired(monkeypatch, lie):
-    monkeypatch.setattr(drafting, "run_glop", LIES[lie])
+    monkeypatch.setattr(drafting, "Glop", liar(lie))
     result = solve(Problem.from_dict(PAPER))
     assert result.ranked_cost == PAPER_COST
     assert [d.price for d in result.destinations] == [15.5, 8.75, 7]
@@ -185,8 +190,8 @@ def test_a_wrong_answer_from_glop_is_caught_and_repaired(monkeypatch, lie):
 
 @pytest.mark.parametrize("lie", LIES)
 def test_if_glop_is_always_wrong_the_solve_fails_loudly(monkeypatch, lie):
-    monkeypatch.setattr(drafting, "run_glop", LIES[lie])
-    monkeypatch.setattr(refinement, "run_glop", LIES[lie])
+    monkeypatch.setattr(drafting, "Glop", liar(lie))
+    monkeypatch.setattr(refinement, "Glop", liar(lie))
     with pytest.raises(SolveFailed, match="no answer passed the checks"):
         solve(Problem.from_dict(PAPER))
 
@@ -198,7 +203,7 @@ def long_run_of_glop(budget):
     here, there = rng.random((2, size))
     balance = np.repeat([1.0, -1.0], size)
     cost = 1e6 * (here[tails] - there[heads]) ** 2
-    return run_glop(Arcs(tails, heads + size), cost, None, balance, budget)
+    return Glop(Arcs(tails, heads + size), 2 * size, budget).run(cost, cost + np.inf, balance)
 
 
 def test_the_time_limit_reaches_into_glop():

@@ -7,6 +7,9 @@ import pytest
 
 from fuzzyfreight.models import Problem
 from fuzzyfreight.solver import optimise, solve
+from fuzzyfreight.solver.budget import Budget
+from fuzzyfreight.solver.planning import solve_alike
+from fuzzyfreight.solver.stack import likeness
 from support.fractions_solver import least_cost
 from support.generate import random_problem, wild_table
 from support.reference import area, assert_agrees
@@ -34,7 +37,7 @@ def test_agrees_with_highs():
 
 
 def test_the_exact_path_alone_agrees_with_highs(monkeypatch):
-    monkeypatch.setattr(optimise, "prove", lambda *_: None)
+    monkeypatch.setattr(optimise, "prove", lambda *_: [None])
     for seed in range(400, 600):
         document = random_problem(seed)
         assert_agrees(document, solved(document))
@@ -120,3 +123,22 @@ def test_the_fuzzy_cost_ranks_as_the_ranked_cost_and_its_cuts_nest():
 def test_the_same_problem_gives_the_same_plan():
     for document, result in tables(100):
         assert solved(document) == result
+
+
+def test_a_result_does_not_depend_on_what_it_is_stacked_with():
+    factors = [(1, 1, 1), (1e9, 0.3, 1), (0.7, 1e-5, 1e-5), (3, 1, 1.1), (1, 7, 7)]
+    for seed in range(150):
+        document = random_problem(seed)
+        problems = [
+            Problem.from_dict(
+                document
+                | {
+                    k: scaled(document[k], f)
+                    for k, f in zip(("costs", "supply", "demand"), row, strict=True)
+                    if k in document
+                }
+            )
+            for row in factors
+        ]
+        assert len(set(map(likeness, problems))) == 1
+        assert solve_alike(problems, Budget()) == list(map(solve, problems))

@@ -12,9 +12,9 @@ def sabotage():
 
     from fuzzyfreight.solver import planning
 
-    solve = planning.solve_within
+    solve = planning.solve_alike
 
-    def solve_within(problem, budget):
+    def misbehave(problem, budget):
         order, _, argument = (problem.name or "").partition(":")
         if order == "die":
             os.kill(os.getpid(), signal.SIGKILL)
@@ -27,9 +27,13 @@ def sabotage():
             while not Path(argument).exists():
                 budget.check()
                 time.sleep(0.01)
-        return solve(problem, budget)
 
-    planning.solve_within = solve_within
+    def solve_alike(problems, budget):
+        for problem in problems:
+            misbehave(problem, budget)
+        return solve(problems, budget)
+
+    planning.solve_alike = solve_alike
 
 
 if "spawn_main" in " ".join(sys.orig_argv):
