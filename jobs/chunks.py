@@ -59,8 +59,7 @@ def lock(connection: Connection, selection: Selection) -> None:
 
 def front_turn(priority: ColumnElement[int] | int) -> ColumnElement[int]:
     """The turn now being served. New work counts its turns from there, so batches take turns."""
-    waiting = chunks.alias("waiting")
-    first = select(func.min(waiting.c.turn)).where(READY, waiting.c.priority == priority)
+    first = select(func.min(chunks.c.turn)).where(READY, chunks.c.priority == priority)
     return func.coalesce(first.scalar_subquery(), 0)
 
 

@@ -15,6 +15,7 @@ from ..models.result import RESULT_FORMAT
 from ..models.tables import READY, chunks, jobs, payloads, results, submissions
 from . import ids
 from .chunks import PART_BYTES, RECOUNT, SELECTED_JOBS
+from .compression import compress, decompress
 from .database import Database, Now, insert_rows
 from .ids import Selection
 
@@ -159,11 +160,13 @@ def stored_problems(database: Database, lease: Lease) -> dict[int, memoryview]:
     payload = bytearray()
     with database.read() as connection:
         for number in itertools.count():  # one by one, as a problem may have hundreds of megabytes
-            part = connection.scalar(_PART, lease.parameters() | {"number": number}) or b""
+            stored = connection.scalar(_PART, lease.parameters() | {"number": number})
+            part = decompress(stored) if stored else b""
             payload += part
             if len(part) < PART_BYTES:
                 break
-    problems = msgspec.msgpack.decode(payload, type=list[memoryview])
+    # There is no payload if the submission was abandoned and swept meanwhile.
+    problems = msgspec.msgpack.decode(payload, type=list[memoryview]) if payload else []
     return dict(enumerate(problems, lease.chunk.first))
 
 
@@ -177,6 +180,7 @@ def renew(database: Database, lease: Lease, seconds: float) -> set[int]:
 
 def finish(database: Database, lease: Lease, outcomes: Outcomes) -> bool:
     """Records the outcomes and ends the lease. False, and no change, if the lease is lost."""
+    packed = {position: compress(result) for position, result in outcomes.results.items()}
     with database.write() as connection:
         if not connection.execute(_HOLD, lease.parameters()).first():
             return False
@@ -185,7 +189,7 @@ def finish(database: Database, lease: Lease, outcomes: Outcomes) -> bool:
         for position in outcomes.out_of_memory:
             connection.execute(_CRASH, _only(lease, position, position))
         rows = [
-            (lease.chunk.submission_id, position, RESULT_FORMAT, outcomes.results[position])
+            (lease.chunk.submission_id, position, RESULT_FORMAT, packed[position])
             for first, last in _runs(sorted(outcomes.results))
             for position in connection.scalars(_DONE, _only(lease, first, last))
         ]

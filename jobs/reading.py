@@ -11,6 +11,7 @@ from ..models.result import decode_result
 from ..models.tables import chunks, jobs, results, submissions
 from . import ids
 from .chunks import SELECTED_CHUNKS, SELECTED_JOBS
+from .compression import decompress
 from .database import Database
 
 JOBS = (
@@ -78,7 +79,7 @@ def jobs_with_results(database: Database, work_id: str, owner: str | None) -> It
             if not rows:  # purged meanwhile
                 raise ids.not_found(work_id)
             for row in rows:
-                yield as_job(row[:-2], row.data and decode_result(row.format, row.data))
+                yield as_job(row[:-2], row.data and decode_result(row.format, decompress(row.data)))
 
     return stream()
 

@@ -37,7 +37,7 @@ def hide_abandoned(database: Database) -> int:
     stale = (
         UNACCEPTED,
         submissions.c.stage == "staging",
-        submissions.c.created_at < Now() - ABANDONED_SECONDS,
+        submissions.c.touched_at < Now() - ABANDONED_SECONDS,
     )
     with database.read() as connection:
         if not connection.scalar(select(submissions.c.id).where(*stale).limit(1)):
@@ -58,7 +58,8 @@ def delete_some(database: Database) -> bool:
             return False
         its_chunks = select(chunks.c.first).filter_by(submission_id=row_id).order_by(chunks.c.first)
         kept_from = connection.scalar(its_chunks.offset(_CHUNKS_A_TRANSACTION).limit(1))
-        for place in (results.c.position, jobs.c.position, payloads.c.first, chunks.c.first):
+        # Chunks first: that waits for a worker who is finishing one, and shuts out any later.
+        for place in (chunks.c.first, results.c.position, jobs.c.position, payloads.c.first):
             rows = delete(place.table).filter_by(submission_id=row_id)
             connection.execute(rows if kept_from is None else rows.where(place < kept_from))
         if kept_from is None:

@@ -1,4 +1,8 @@
-"""Stores a submission: in short transactions, of which only the last makes it exist."""
+"""Stores a submission: in short transactions, of which only the last makes it exist.
+
+Workers may solve the first chunks while the rest is still being read. Nobody sees that work
+unless the submission is accepted.
+"""
 
 import hashlib
 from collections.abc import Iterable, Iterator
@@ -16,6 +20,7 @@ from ..models.limits import MAX_BATCH_JOBS
 from ..models.tables import chunks, jobs, payloads, submissions
 from . import ids, reading
 from .chunks import MOST_JOBS, MOST_LANES, PART_BYTES, front_turn
+from .compression import compress
 from .database import Database, Now, insert_rows
 from .ids import Selection
 
@@ -24,18 +29,18 @@ if TYPE_CHECKING:
 
 Kind = Literal["job", "batch"]
 
-_OPEN = insert(submissions).values(created_at=Now()).returning(submissions.c.id)
+_JOBS_A_TRANSACTION = 5000
+_CHUNK_COLUMNS = (
+    *("first", "last", "queued", "ordinal", "problem_format"),
+    *("priority", "turn", "queued_at", "changed_at"),
+)
+_RETURNED = submissions.c.id, submissions.c.touched_at, front_turn(bindparam("rank"))
+_OPEN = insert(submissions).values(created_at=Now(), touched_at=Now()).returning(*_RETURNED)
 _TOUCH = (
     update(submissions)
     .where(submissions.c.id == bindparam("submission"), submissions.c.stage == "staging")
-    .values(created_at=Now())
-)
-_QUEUE = (
-    update(chunks)
-    .where(chunks.c.submission_id == bindparam("submission"))
-    .values(
-        turn=front_turn(bindparam("rank")) + chunks.c.ordinal, queued_at=Now(), changed_at=Now()
-    )
+    .values(touched_at=Now())
+    .returning(*_RETURNED)
 )
 
 
@@ -135,35 +140,28 @@ class _Staging:
         self._chunks: list[tuple[Any, ...]] = []
         self._jobs: list[tuple[Any, ...]] = []
         self._parts: list[tuple[Any, ...]] = []
-        self._bytes = self._total = self._chunk_count = 0
+        self._bytes = self._total = self._chunk_count = self._next_turn = 0
 
     def add(self, chunk: _Chunk) -> None:
-        count = len(chunk.names)
-        self._total += count
-        self._chunks.append(
-            (
-                chunk.first,
-                self._total - 1,
-                self._chunk_count,
-                chunk.problem_format,
-                self._rank,
-                count,
-            )
-        )
-        self._chunk_count += 1
-        self._jobs += enumerate(chunk.names, chunk.first)
-        for part, start in enumerate(range(0, len(chunk.payload), PART_BYTES)):
-            data = chunk.payload[start : start + PART_BYTES]
-            self._parts.append((chunk.first, part, data))
-            self._bytes += len(data)
-            if self._bytes >= PART_BYTES:
+        payload, count = memoryview(chunk.payload), len(chunk.names)
+        for part, start in enumerate(range(0, len(payload), PART_BYTES)):
+            if self._bytes >= PART_BYTES or len(self._jobs) >= _JOBS_A_TRANSACTION:
                 with self._database.write() as connection:
                     self._id = self._flush(connection, stage="staging")
+            data = payload[start : start + PART_BYTES]
+            self._parts.append((chunk.first, part, compress(data)))
+            self._bytes += len(data)
+        # After its parts, as a worker may claim the chunk as soon as it is written.
+        self._total += count
+        self._jobs += enumerate(chunk.names, chunk.first)
+        self._chunks.append(
+            (chunk.first, self._total - 1, count, self._chunk_count, chunk.problem_format)
+        )
+        self._chunk_count += 1
 
     def accept(self, digest: str | None) -> Receipt:
         with self._database.write() as connection:
             row_id = self._flush(connection, stage="accepted", key=self._terms.key, digest=digest)
-            connection.execute(_QUEUE, {"submission": row_id, "rank": self._rank})
             # Read before the commit: once it is accepted, no error may keep its id from the user.
             work = reading.summary(connection, Selection(row_id, 0, 0), self._kind == "batch")
         assert work
@@ -173,31 +171,29 @@ class _Staging:
         """Leaves what was written to the sweep, which would in time find it anyway."""
         if self._id is not None:
             with suppress(Unavailable), self._database.write() as connection:
-                connection.execute(_TOUCH, {"submission": self._id, "stage": "removed"})
+                connection.execute(_TOUCH, {"submission": self._id, "rank": 0, "stage": "removed"})
 
     def _flush(self, connection: Connection, **values: Any) -> int:
-        values["total"], row_id = self._total, self._id
-        if row_id is None:
-            values |= {"token": self._token, "kind": self._kind, "owner": self._owner}
-            row_id = connection.execute(
-                _OPEN, values | {"time_limit": self._terms.time_limit}
-            ).scalar_one()
-        elif not connection.execute(_TOUCH, values | {"submission": row_id}).rowcount:
-            raise Unavailable(
-                "the submission stood still for too long and was dropped; submit again"
-            )
+        values |= {"total": self._total, "rank": self._rank, "time_limit": self._terms.time_limit}
+        if self._id is None:
+            identity = {"token": self._token, "kind": self._kind, "owner": self._owner}
+            row = connection.execute(_OPEN, values | identity).first()
+        else:
+            row = connection.execute(_TOUCH, values | {"submission": self._id}).first()
+        if row is None:
+            raise Unavailable("the submission stood still too long and was dropped; submit again")
+
+        row_id, now, front = row
+        turn = max(front, self._next_turn)
+        self._next_turn = turn + len(self._chunks)
+        queued = [(*c, self._rank, turn + k, now, now) for k, c in enumerate(self._chunks)]
         for table, columns, rows in (
-            (
-                chunks,
-                ("first", "last", "ordinal", "problem_format", "priority", "queued"),
-                self._chunks,
-            ),
-            (jobs, ("position", "name"), self._jobs),
             (payloads, ("first", "part", "data"), self._parts),
+            (jobs, ("position", "name"), self._jobs),
+            (chunks, _CHUNK_COLUMNS, queued),
         ):
             insert_rows(
                 connection, table, ("submission_id", *columns), [(row_id, *r) for r in rows]
             )
-            rows.clear()
-        self._bytes = 0
+        self._chunks, self._jobs, self._parts, self._bytes = [], [], [], 0
         return row_id

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import DUST, LARGEST, Floats, Indices, without_dust
+from .arrays import DUST, LARGEST, Floats, Indices, least, without_dust
 from .shapes import LINEAR, Shape
 
 
@@ -59,6 +59,12 @@ class FuzzyArray:
             return self.parts[..., 0] + 0.0
         # Snapping moves a rank by far less than the solver forgives in totals that should balance.
         return without_dust(self.rank(weight), np.abs(self.parts[..., 1]), DUST / 8)
+
+    def may_rank_below_zero(self) -> bool:
+        """Quicker than ranking: False if no number's lower mean is negative."""
+        if self.crisp:
+            return least(self.parts) < 0
+        return least(self.parts[:, 0] - self.parts[:, 2] * self.left.areas()) < 0
 
     def uncertainty(self) -> Floats:
         """Upper mean − lower mean."""

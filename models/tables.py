@@ -22,7 +22,7 @@ from .job import STATES
 metadata = MetaData()
 
 # Written out, as a planner uses a partial index only if it sees the very same condition.
-READY = text("holder IS NULL AND queued > 0 AND turn IS NOT NULL")
+READY = text("holder IS NULL AND queued > 0")
 LEASED = text("holder IS NOT NULL")
 UNACCEPTED = text("stage <> 'accepted'")
 
@@ -47,6 +47,7 @@ submissions = Table(
     Column("total", Integer, nullable=False),
     Column("time_limit", Double),
     Column("created_at", Double, nullable=False),
+    Column("touched_at", Double, nullable=False),
     UniqueConstraint("token", name="fuzzyfreight_submissions_token"),
     UniqueConstraint("owner", "key", name="fuzzyfreight_submissions_key"),
     CheckConstraint("kind IN ('job', 'batch')", name="known_kind"),
@@ -55,7 +56,7 @@ submissions = Table(
     Index("fuzzyfreight_submissions_kind", "kind", "id"),
     Index(
         "fuzzyfreight_submissions_unaccepted",
-        "created_at",
+        "touched_at",
         postgresql_where=UNACCEPTED,
         sqlite_where=UNACCEPTED,
     ),
@@ -72,12 +73,12 @@ chunks = Table(
     Column("ordinal", Integer, nullable=False),
     Column("problem_format", SmallInteger, nullable=False),
     Column("priority", SmallInteger, nullable=False),
-    Column("turn", BigInteger),
+    Column("turn", BigInteger, nullable=False),
     Column("holder", Text),
     Column("epoch", Integer, nullable=False, server_default="0"),
     Column("lease_until", Double),
-    Column("queued_at", Double),
-    Column("changed_at", Double),
+    Column("queued_at", Double, nullable=False),
+    Column("changed_at", Double, nullable=False),
     *(Column(state, Integer, nullable=False, server_default="0") for state in STATES),
     CheckConstraint("(holder IS NULL) = (lease_until IS NULL)", name="lease_has_an_end"),
     CheckConstraint("running = 0 OR holder IS NOT NULL", name="running_is_leased"),
@@ -92,7 +93,7 @@ chunks = Table(
     Index("fuzzyfreight_chunks_leased", "holder", postgresql_where=LEASED, sqlite_where=LEASED),
 )
 
-# A chunk's problems, as one message cut into parts.
+# A chunk's problems, as one message cut into parts, each compressed.
 payloads = Table(
     "fuzzyfreight_payloads",
     metadata,

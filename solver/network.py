@@ -71,7 +71,7 @@ class Network:
 
 @dataclass(slots=True)
 class Optimum:
-    """One problem's flow, and the potentials that prove it cheapest, to `tolerance` a unit of flow."""
+    """One problem's flow, and the potentials that prove it cheapest to `tolerance` a unit."""
 
     network: Network
     flow: Floats

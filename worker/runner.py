@@ -102,7 +102,7 @@ def _stacks(database: Database, lease: Lease) -> deque[dict[int, Problem]]:
     stored = leases.stored_problems(database, lease)
     stacks: deque[dict[int, Problem]] = deque()
     filling: dict[Hashable, dict[int, Problem]] = {}
-    for position in lease.positions:
+    for position in filter(stored.__contains__, lease.positions):
         problem = decode_problem(lease.problem_format, stored[position])
         key = likeness(problem)
         if key not in filling or len(filling[key]) == _MOST_IN_A_STACK:

@@ -37,6 +37,7 @@ def upgrade() -> None:
         sa.Column("total", sa.Integer, nullable=False),
         sa.Column("time_limit", sa.Double),
         sa.Column("created_at", sa.Double, nullable=False),
+        sa.Column("touched_at", sa.Double, nullable=False),
         sa.UniqueConstraint("token", name="fuzzyfreight_submissions_token"),
         sa.UniqueConstraint("owner", "key", name="fuzzyfreight_submissions_key"),
         sa.CheckConstraint("kind IN ('job', 'batch')", name="known_kind"),
@@ -44,7 +45,7 @@ def upgrade() -> None:
         sa.Index("fuzzyfreight_submissions_owner", "owner", "id"),
         sa.Index("fuzzyfreight_submissions_kind", "kind", "id"),
         sa.Index(
-            "fuzzyfreight_submissions_unaccepted", "created_at", **_where("stage <> 'accepted'")
+            "fuzzyfreight_submissions_unaccepted", "touched_at", **_where("stage <> 'accepted'")
         ),
         sqlite_autoincrement=True,
     )
@@ -56,18 +57,18 @@ def upgrade() -> None:
         sa.Column("ordinal", sa.Integer, nullable=False),
         sa.Column("problem_format", sa.SmallInteger, nullable=False),
         sa.Column("priority", sa.SmallInteger, nullable=False),
-        sa.Column("turn", sa.BigInteger),
+        sa.Column("turn", sa.BigInteger, nullable=False),
         sa.Column("holder", sa.Text),
         sa.Column("lease_until", sa.Double),
-        sa.Column("queued_at", sa.Double),
-        sa.Column("changed_at", sa.Double),
+        sa.Column("queued_at", sa.Double, nullable=False),
+        sa.Column("changed_at", sa.Double, nullable=False),
         *_counters("epoch", "queued", "running", "done", "failed", "cancelled"),
         sa.CheckConstraint("(holder IS NULL) = (lease_until IS NULL)", name="lease_has_an_end"),
         sa.CheckConstraint("running = 0 OR holder IS NOT NULL", name="running_is_leased"),
         sa.Index(
             "fuzzyfreight_chunks_ready",
             *("priority", "turn", "submission_id"),
-            **_where("holder IS NULL AND queued > 0 AND turn IS NOT NULL"),
+            **_where("holder IS NULL AND queued > 0"),
         ),
         sa.Index("fuzzyfreight_chunks_leased", "holder", **_where("holder IS NOT NULL")),
     )
@@ -117,7 +118,7 @@ def upgrade() -> None:
         sa.Column("revoked_at", sa.Double),
     )
     if op.get_bind().dialect.name == "postgresql":
-        # The default compression would cost more time than solving a small problem does.
+        # The data is compressed already; trying again would cost as much as solving it.
         for table in ("fuzzyfreight_payloads", "fuzzyfreight_results"):
             op.execute(f"ALTER TABLE {table} ALTER COLUMN data SET STORAGE EXTERNAL")
         op.execute("ALTER TABLE fuzzyfreight_results SET (toast_tuple_target = 8160)")

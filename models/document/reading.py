@@ -6,7 +6,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from ..arrays import Indices, least
+from ..arrays import Indices
 from ..errors import InvalidInput
 from ..fuzzy import FuzzyArray, Partial
 from ..limits import check_lane_count
@@ -173,7 +173,7 @@ def _shortage(value: Any, count: int) -> Cells | None:
 
 
 def _at_least_zero(numbers: FuzzyArray, cells: Cells, weight: float) -> FuzzyArray:
-    if not least(numbers.rank(weight)) >= 0:
+    if numbers.may_rank_below_zero():
         ranks = numbers.quantity_rank(weight)
         row = int(ranks.argmin())
         if not ranks[row] >= 0:
@@ -183,7 +183,7 @@ def _at_least_zero(numbers: FuzzyArray, cells: Cells, weight: float) -> FuzzyArr
 
 
 def _rebates(costs: FuzzyArray, caution: float) -> list[str]:
-    count = np.count_nonzero(costs.rank(caution) < 0)
+    count = costs.may_rank_below_zero() and np.count_nonzero(costs.rank(caution) < 0)
     if not count:
         return []
     which = "1 lane has" if count == 1 else f"{count:,} lanes have"

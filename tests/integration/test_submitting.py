@@ -37,7 +37,8 @@ def test_a_problem_in_several_parts_is_read_back_whole(service, database):
 
 def test_an_interrupted_batch_never_exists_and_is_swept(service, database):
     def interrupted():
-        yield from [Problem.from_dict(LARGE)] * 2
+        yield from [Problem.from_dict(LARGE)] * 3
+        drain(database)
         assert stored_rows(database) > 0
         assert (claim(database), service.list_jobs(Filter()), service.list_batches(Filter())) == (
             None,
@@ -56,10 +57,10 @@ def test_an_interrupted_batch_never_exists_and_is_swept(service, database):
 
 def test_a_submitter_taken_for_dead_cannot_accept_half_a_batch(service, database):
     def stalling():
-        yield from [Problem.from_dict(LARGE)] * 2
+        yield from [Problem.from_dict(LARGE)] * 3
         assert removing.hide_abandoned(database) == 0
         with database.write() as connection:
-            connection.execute(update(submissions).values(created_at=0))
+            connection.execute(update(submissions).values(touched_at=0))
         assert removing.hide_abandoned(database) == 1
         removing.delete_some(database)
 
@@ -113,3 +114,15 @@ def test_purge_removes_finished_work_only(service, database):
         service.status(done.id)
     assert stored_rows(database) == 5
     assert submit_job(service, key="k").state == "queued"
+
+
+def test_work_may_start_before_the_batch_is_accepted(service, database):
+    def slow_reader():
+        yield from [Problem.from_dict(LARGE)] * 3
+        drain(database)
+        assert service.list_jobs(Filter()) == []
+
+    batch = service.submit("batch", slow_reader(), Terms())
+    assert counts(service, batch) == {"done": 1, "queued": 2}
+    first = next(service.results(batch.id))
+    assert first.created_at <= first.started_at

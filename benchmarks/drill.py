@@ -1,0 +1,154 @@
+"""Runs many jobs under random faults, and counts the lost, doubly recorded and wrong results."""
+
+import argparse
+import collections
+import math
+import random
+import signal
+import time
+from contextlib import suppress
+
+import psutil
+from common import deployed, describe_machine, row, small_problem, waiting, write_lines
+
+from fuzzyfreight.formats import read_problems
+from fuzzyfreight.models import NotFinished, Problem, Unavailable
+from fuzzyfreight.solver import solve
+
+DISTINCT = 500
+# Notes every time that a job reaches a final state, whatever the code believes.
+AUDIT = {
+    "postgresql": [
+        """CREATE FUNCTION note() RETURNS trigger LANGUAGE plpgsql AS
+           $$ BEGIN INSERT INTO endings VALUES (NEW.submission_id, NEW.position);
+           RETURN NULL; END $$""",
+        """CREATE TRIGGER note AFTER UPDATE ON fuzzyfreight_jobs FOR EACH ROW
+           WHEN (NEW.finished_at IS NOT NULL) EXECUTE FUNCTION note()""",
+    ],
+    "sqlite": [
+        """CREATE TRIGGER note AFTER UPDATE ON fuzzyfreight_jobs WHEN NEW.finished_at IS NOT NULL
+           BEGIN INSERT INTO endings VALUES (NEW.submission_id, NEW.position); END"""
+    ],
+}
+
+
+class Faults:
+    def __init__(self, deployment, rng):
+        self.deployment, self.rng = deployment, rng
+        self.workers = [deployment.worker(), deployment.worker()]
+        self.kinds = [self.kill_process, self.kill_worker, self.terminate_worker, self.pause_worker]
+        self.kinds += [self.restart_redis_empty, self.freeze_redis]
+        self.kinds += [self.crash_database] if deployment.postgres else []
+
+    def outage(self):
+        time.sleep(self.rng.uniform(0.1, 5))  # often longer than a lease
+
+    def replace(self, stop):
+        worker = self.workers.pop(self.rng.randrange(2))
+        stop(worker.process)
+        worker.process.wait()
+        self.workers.append(self.deployment.start("worker", "--concurrency", 1))
+
+    def kill_process(self):
+        pool = waiting.wait_until(lambda: [p for worker in self.workers for p in worker.pool()])
+        with suppress(psutil.NoSuchProcess):
+            self.rng.choice(pool).kill()
+
+    def kill_worker(self):
+        self.replace(lambda process: process.kill())
+
+    def terminate_worker(self):
+        self.replace(lambda process: process.terminate())
+
+    def pause_worker(self):
+        worker = self.rng.choice(self.workers)
+        worker.signal_all(signal.SIGSTOP)
+        self.outage()
+        worker.signal_all(signal.SIGCONT)
+
+    def interrupt(self, stop, resume):
+        stop()
+        self.outage()
+        resume()
+
+    def restart_redis_empty(self):
+        self.interrupt(self.deployment.redis.kill, self.deployment.redis.start)
+
+    def freeze_redis(self):
+        self.interrupt(self.deployment.redis.freeze, self.deployment.redis.thaw)
+
+    def crash_database(self):
+        self.interrupt(self.deployment.postgres.kill, self.deployment.postgres.start)
+
+    def strike(self):
+        for worker in self.workers:
+            worker.await_event("worker_started")
+        fault = self.rng.choice(self.kinds)
+        fault()
+        return fault.__name__.replace("_", " ")
+
+
+def done_count(client, batch_id):
+    with suppress(Unavailable):
+        return client.status(batch_id).counts["done"]
+    return 0
+
+
+def drill(kind, job_count, fault_count, seed):
+    documents = [small_problem(k) for k in range(DISTINCT)]
+    expected = [solve(Problem.from_dict(document)) for document in documents]
+    with deployed(kind, lease_seconds=3) as deployment:
+        for statement in [
+            "CREATE TABLE endings (submission INTEGER, position INTEGER)",
+            *AUDIT[kind],
+        ]:
+            deployment.sql(statement)
+        client, faults = deployment.client, Faults(deployment, random.Random(seed))
+        per_round = math.ceil(job_count / fault_count)
+        path = write_lines(
+            deployment.folder / "jobs.jsonl", (documents[k % DISTINCT] for k in range(per_round))
+        )
+        batches, struck, slowest = [], collections.Counter(), 0.0
+        # A batch before each fault, so that every fault strikes unfinished work.
+        while struck.total() < fault_count:
+            batches.append(client.submit_batch(read_problems(path), key=str(len(batches))).id)
+            if client.status(batches[-1]).finished:
+                continue
+            struck[faults.strike()] += 1
+            before, start = done_count(client, batches[-1]), time.monotonic()
+            while before < per_round and done_count(client, batches[-1]) <= before:
+                assert time.monotonic() < start + 120, "work did not resume"
+                time.sleep(0.1)
+            slowest = max(slowest, time.monotonic() - start)
+
+        lost = wrong = repeated = 0
+        for batch_id in batches:
+            with suppress(NotFinished):
+                client.wait(batch_id, timeout=120)
+            jobs = list(client.results(batch_id))
+            lost += per_round - sum(job.state == "done" for job in jobs)
+            wrong += sum(j.result not in (None, expected[k % DISTINCT]) for k, j in enumerate(jobs))
+            repeated += sum(job.attempts > 1 for job in jobs)
+        endings = deployment.sql("SELECT count(*) FROM endings GROUP BY submission, position")
+        assert len(endings) >= per_round * len(batches) - lost, "the audit saw too little"
+        doubled = sum(count > 1 for (count,) in endings)
+
+    row(f"{kind}: {per_round * len(batches):,} jobs, {struck.total()} faults", dict(struck))
+    row("  lost, doubly recorded, wrong", f"{lost}, {doubled}, {wrong}")
+    row("  jobs that took more than one attempt", f"{repeated:,}")
+    row("  longest time from a fault's end to the next result", f"{slowest:.1f} s")
+    return lost + doubled + wrong
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--jobs", type=int, default=100_000)
+    parser.add_argument("--faults", type=int, default=50)
+    parser.add_argument("--seed", type=int, default=1)
+    given = parser.parse_args()
+    describe_machine()
+    raise SystemExit(bool(sum(drill(kind, given.jobs, given.faults, given.seed) for kind in AUDIT)))
+
+
+if __name__ == "__main__":
+    main()
