@@ -43,6 +43,10 @@ Supply = Annotated[
 ]
 Demand = Annotated[Path | None, Option(metavar="FILE", help="The demands, likewise.")]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet with the costs.")]
+Decimal = Annotated[
+    Literal["point", "comma"] | None,
+    Option(help="A table's decimal mark, if its cells do not tell."),
+]
 Name = Annotated[str | None, Option(help="Your label for the problem.")]
 Model = Annotated[
     Literal["inequality", "equality"] | None,

@@ -38,6 +38,7 @@ def solve(
     supply: options.Supply = None,
     demand: options.Demand = None,
     sheet: options.Sheet = None,
+    decimal: options.Decimal = None,
     name: options.Name = None,
     model: options.Model = None,
     notation: options.Notation = None,
@@ -91,6 +92,7 @@ def submit(
     supply: options.Supply = None,
     demand: options.Demand = None,
     sheet: options.Sheet = None,
+    decimal: options.Decimal = None,
     name: options.Name = None,
     model: options.Model = None,
     notation: options.Notation = None,
@@ -145,13 +147,19 @@ class _Reader:
     """The problems that a command's files and flags describe."""
 
     def __init__(self, context: typer.Context, bar: Bar | None = None) -> None:
-        from ..formats.inputs import ReadOptions, open_input
+        from ..formats.inputs import open_input
+        from ..formats.options import ReadOptions
 
         given = context.params
         overrides = {key: given[key] for key in _PROBLEM_KEYS if given[key] is not None}
         _check_flags(overrides)
         reading = ReadOptions(
-            overrides, given["supply"], given["demand"], given["sheet"], bar and bar.add_bytes
+            overrides,
+            given["supply"],
+            given["demand"],
+            given["sheet"],
+            given["decimal"],
+            bar and bar.add_bytes,
         )
         self._input = open_input(given["files"], reading)
         self._bar, self._skip_invalid = bar, given.get("skip_invalid")

@@ -2,10 +2,10 @@
 
 import itertools
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ..models.errors import InvalidInput
 from ..models.limits import check_whole_size
@@ -15,19 +15,11 @@ from . import files, json_stream
 from .encoding import narrowed, peek
 from .entries import Entry, json_entries, only_problem, valid_problems
 from .files import PathLike
+from .options import ReadOptions
 
 _LINES_SUFFIXES = frozenset({".jsonl", ".ndjson"})
-_SUFFIXES = _LINES_SUFFIXES | {".json"}
-
-
-@dataclass(frozen=True, slots=True)
-class ReadOptions:
-    # Scalar keys of the problem, which win over the file's own.
-    overrides: Mapping[str, Any] = field(default_factory=dict)
-    supply: PathLike | None = None
-    demand: PathLike | None = None
-    sheet: str | None = None
-    on_read: Callable[[int], None] | None = None
+_JSON_SUFFIXES = _LINES_SUFFIXES | {".json"}
+_SUFFIXES = _JSON_SUFFIXES | {".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods"}
 
 
 class Input(NamedTuple):
@@ -43,6 +35,7 @@ def read_problem(
     supply: PathLike | None = None,
     demand: PathLike | None = None,
     sheet: str | None = None,
+    decimal: Literal["point", "comma"] | None = None,
     **overrides: Any,
 ) -> Problem:
     """Reads one problem from JSON, a text table or a workbook.
@@ -50,7 +43,7 @@ def read_problem(
     `supply` and `demand` are files that go with a cost matrix or a lane list. Further arguments,
     such as `notation="corners"`, are keys of the problem and win over the file's own.
     """
-    opened = open_input([path], ReadOptions(_given(overrides), supply, demand, sheet))
+    opened = open_input([path], ReadOptions(_given(overrides), supply, demand, sheet, decimal))
     if not opened.is_batch:
         return only_problem(opened.entries)
     found = list(itertools.islice(opened.entries, 2))
@@ -93,17 +86,40 @@ def _entries_of_all(paths: list[PathLike], options: ReadOptions) -> Iterator[Ent
 def _open_file(path: PathLike, options: ReadOptions, name: str | None) -> Input:
     source, size, suffix = files.label(path), files.size(path), Path(path).suffix.lower()
     try:
-        head, blocks = peek(narrowed(files.blocks(path, options.on_read)), 4096)
-        if not head:
+        head, blocks = peek(files.blocks(path, options.on_read), 4096)
+        start = _text_start(head)
+        if not start and len(head) < 4096:
             raise InvalidInput("this is empty")
-        if head.lstrip().startswith(b"["):
+        if not _is_json(start, suffix):
+            from .tables.reading import read_table
+
+            check_whole_size(size, "the table")
+            return Input(False, iter([read_table(blocks, source, options, name)]), size)
+
+        if options.supply or options.demand or options.sheet:
+            raise InvalidInput("--supply, --demand and --sheet are for tables, and this is JSON")
+        if start.startswith("["):
             check_whole_size(size, "the JSON array")
-        layout, documents = json_stream.split(blocks, suffix in _LINES_SUFFIXES)
+        layout, documents = json_stream.split(narrowed(blocks), suffix in _LINES_SUFFIXES)
     except InvalidInput as error:
         raise error.within(source) from None
     is_batch = layout != "one"
     entries = json_entries(documents, source, options.overrides, None if is_batch else name)
     return Input(is_batch, entries, size)
+
+
+def _text_start(head: bytes) -> str:
+    """The first characters, whatever the encoding: JSON's are all ASCII."""
+    return head.lstrip(b"\xef\xbb\xbf\xff\xfe\0").replace(b"\0", b"").decode("latin-1").strip()
+
+
+def _is_json(start: str, suffix: str) -> bool:
+    """By content first, as a table may begin with a bracket too, and a name may mislead."""
+    if re.match(r'\{\s*["}]|\[\s*(\{\s*["}]|\]$)', start):
+        return True
+    return suffix in _JSON_SUFFIXES or (
+        suffix not in _SUFFIXES and bool(re.match(r"\{\s*['A-Za-z]", start))
+    )
 
 
 def _given(overrides: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,0 +1,32 @@
+"""How files are to be read."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..models.errors import InvalidInput
+from ..models.text import quote
+from .files import PathLike
+
+_DECIMAL_MARKS = {None: None, "point": ".", "comma": ","}
+
+
+@dataclass(frozen=True, slots=True)
+class ReadOptions:
+    # Scalar keys of the problem, which win over the file's own.
+    overrides: Mapping[str, Any] = field(default_factory=dict)
+    supply: PathLike | None = None
+    demand: PathLike | None = None
+    sheet: str | None = None
+    decimal: str | None = None
+    on_read: Callable[[int], None] | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in _DECIMAL_MARKS:
+            raise InvalidInput(
+                f"expected 'point' or 'comma', got {quote(self.decimal)}", ("decimal",)
+            )
+
+    @property
+    def decimal_mark(self) -> str | None:
+        return _DECIMAL_MARKS[self.decimal]

@@ -1,0 +1,121 @@
+"""A sheet or a text table as rows of cells, each of which knows its address."""
+
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from ...models.errors import InvalidInput, TooLarge
+from ...models.limits import MAX_LANES
+
+# Text is stripped, and empty is "". A workbook's cell that holds no usable value, such as a
+# formula that was never calculated, is this mark followed by the reason.
+Cell = str | float
+UNUSABLE = "\0"
+# Room for a list of lanes with several columns.
+MOST_CELLS = 8 * MAX_LANES
+
+
+def too_many_cells() -> TooLarge:
+    return TooLarge(f"the table is past the limit of {MAX_LANES:,} lanes a problem")
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    rows: Sequence[Sequence[Cell]]
+    file: str
+    sheet: str | None = None
+    delimiter: str | None = None
+    is_transposed: bool = False
+
+    @classmethod
+    def padded(cls, rows: list[list[Cell]], file: str, **more: str | None) -> "Grid":
+        for row in rows:
+            while row and row[-1] == "":
+                row.pop()
+        width = max(map(len, rows), default=0)
+        if width * len(rows) > MOST_CELLS:
+            raise too_many_cells().within(file)
+        for row in rows:
+            row += [""] * (width - len(row))
+        return cls(rows, file, more.get("sheet"), more.get("delimiter"))
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0]) if self.rows else 0
+
+    @cached_property
+    def transposed(self) -> "Grid":
+        columns = list(zip(*self.rows, strict=True))
+        return replace(self, rows=columns, is_transposed=not self.is_transposed)
+
+    @property
+    def label(self) -> str:
+        return f"{self.file}, sheet {self.sheet!r}" if self.sheet else self.file
+
+    def cell(self, row: int, column: int) -> Cell:
+        return (
+            self.rows[row][column] if 0 <= row < len(self.rows) and 0 <= column < self.width else ""
+        )
+
+    def address(self, row: int, column: int) -> str:
+        if self.is_transposed:
+            row, column = column, row
+        letters, column = "", max(column, 0) + 1
+        while column:
+            column, digit = divmod(column - 1, 26)
+            letters = chr(ord("A") + digit) + letters
+        return f"{letters}{max(row, 0) + 1}"
+
+    def error(self, row: int, column: int, cause: str) -> InvalidInput:
+        return InvalidInput(cause, source=f"{self.label}, cell {self.address(row, column)}")
+
+    def block(self, rows: Sequence[int], columns: Sequence[int]) -> "Run":
+        """These cells, row by row."""
+        cells = [line[column] for line in map(self.rows.__getitem__, rows) for column in columns]
+        return Run(self, cells, lambda k: (rows[k // len(columns)], columns[k % len(columns)]))
+
+
+class Run(NamedTuple):
+    """Cells of one grid that play one role, such as the supplies."""
+
+    grid: Grid
+    cells: list[Cell]
+    place: Callable[[int], tuple[int, int]]
+
+    def error(self, index: int, cause: str) -> InvalidInput:
+        return self.grid.error(*self.place(index), cause)
+
+    def take(self, order: Sequence[int]) -> "Run":
+        return Run(self.grid, [self.cells[k] for k in order], lambda k: self.place(order[k]))
+
+    def names(self) -> list[str]:
+        known = {cell: name_of(cell) for cell in dict.fromkeys(self.cells)}
+        for cell, name in known.items():
+            if not name or name.startswith(UNUSABLE):
+                raise self.error(self.cells.index(cell), name[1:] or "a name is missing here")
+        return list(map(known.__getitem__, self.cells))
+
+
+class Places(NamedTuple):
+    """The sources with their supplies, or the destinations with their demands."""
+
+    names: Run | None
+    quantities: Run
+
+
+class Parts(NamedTuple):
+    """What a layout has found."""
+
+    sources: Places
+    destinations: Places
+    # Row by row; or, if `ends` gives each one's source and destination, lane by lane.
+    costs: Run
+    capacities: Run | None = None
+    ends: tuple[Run, Run] | None = None
+    warnings: Sequence[str] = ()
+
+
+def name_of(cell: Cell) -> str:
+    return unicodedata.normalize("NFC", cell) if isinstance(cell, str) else f"{cell:.15g}"

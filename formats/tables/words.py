@@ -1,0 +1,62 @@
+"""The words that planners put in headers."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from .grid import Cell
+
+# A header has a role if it has a word for it. Of several roles, the first in this order counts:
+# "plant capacity" is a capacity, and "cost to ship" is a cost.
+_ROLES = {
+    "cost": "cost costs price prices rate rates tariff tariffs freight cij kosten preis cout coste"
+    " costo custo prix precio koszt cena",
+    "capacity": "capacity capacities cap kapazitat capacite capacidad capacidade capacita",
+    "supply": "supply supplies available availability availabilities avail output production stock"
+    " stocks inventory offer ai angebot vorrat offre oferta offerta podaz aanbod",
+    "demand": "demand demands requirement requirements required req need needs needed order orders"
+    " ordered request requests requested bj bedarf nachfrage demande demanda domanda popyt vraag",
+    "source": "source sources src from origin origins plant plants factory factories supplier"
+    " suppliers von quelle origine origen",
+    "destination": "destination destinations dest dst to customer customers market markets store"
+    " stores sink target nach ziel destino",
+    "lanes": "lane lanes route routes arcs matrix",
+    "total": "total totals sum subtotal summe gesamt razem suma somme totale",
+    "limit": "limit limits max maximum upper",
+    "quantity": "quantity quantities qty amount amounts value values units volume menge",
+    "name": "name names location locations site sites city place node warehouse warehouses depot",
+    "id": "id no nr number code index",
+}
+_ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
+_FILLERS = frozenset(
+    "per unit in of the a ship shipping shipment transport transportation fuzzy daily weekly"  # noqa: SIM905
+    " monthly annual yearly day week month year t kg ton tons tonne tonnes pallet pallets case"
+    " cases pcs eur euro euros usd gbp bound load grand expected estimated list table data".split()
+)
+_UNIT = re.compile(r"\(.*?\)|\[.*?\]")
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\w+")
+
+
+def role(cell: Cell) -> str | None:
+    """None unless all its words belong in a header: "Supply Depot North" is a name."""
+    return _role(cell) if isinstance(cell, str) and len(cell) < 60 and cell[:1].isalpha() else None
+
+
+@lru_cache(maxsize=4096)
+def _role(text: str) -> str | None:
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    plain = _UNIT.sub(" ", plain).replace("_", " ")
+    words = [word.lower() for word in _WORD.findall(plain)]
+    if (joined := "".join(words)) in _ROLE_OF:
+        return _ROLE_OF[joined]
+    if not all(word in _ROLE_OF or word in _FILLERS for word in words):
+        return None
+    roles = {_ROLE_OF.get(word) for word in words}
+    # The corner of a table, such as "From \ To" or "Supply / Demand", names both sides.
+    if roles >= {"source", "destination"} or roles >= {"supply", "demand"}:
+        return None
+    return next((role for role in _ROLES if role in roles), None)
+
+
+SUPPLY = frozenset({"supply", "capacity"})
+DEMAND = frozenset({"demand"})
