@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from ..models.errors import FuzzyFreightError, InvalidInput, NotFinished
-from . import job_commands, problem_commands, service_commands
+from . import file_commands, job_commands, problem_commands, service_commands
 from .exit_codes import BAD_INPUT, FAILED, INTERRUPTED, NOT_FINISHED
 from .terminal import NoteHandler, note
 
@@ -54,6 +54,8 @@ def _root(
 for _command in (
     problem_commands.solve,
     problem_commands.submit,
+    file_commands.convert,
+    file_commands.example,
     job_commands.status,
     job_commands.result,
     job_commands.list_,
@@ -93,9 +95,8 @@ def main() -> None:
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except OSError as error:
-        os.dup2(
-            os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno()
-        )  # or the exit would flush again
+        # Or the exit would flush again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if not isinstance(error, BrokenPipeError):
             note(f"Error: {error}")
         sys.exit(FAILED)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 
-from ..formats.phrases import amount, cost_in_words, span
+from ..formats.phrases import amount, cost_in_words, reason_of, span, status_of
 from ..models.job import Batch, Job, Outcome
 from ..models.result import Result
 from ..models.text import printable
@@ -66,10 +66,8 @@ def show_outcomes(outcomes: Iterable[Outcome]) -> None:
         ranked = plausible = ""
         if result and result.cost and result.ranked_cost is not None:
             ranked, plausible = amount(result.ranked_cost), span(result.cost.m, result.cost.n)
-        why = result.infeasibility.message if result and result.infeasibility else outcome.error
-        remark = printable(": ".join(filter(None, [outcome.name, why])))
-        state = result.status if result else outcome.state
-        print(_LINE.format(label, state, ranked, plausible, remark).rstrip())
+        remark = printable(": ".join(filter(None, [outcome.name, reason_of(outcome)])))
+        print(_LINE.format(label, status_of(outcome), ranked, plausible, remark).rstrip())
 
 
 def warning_of(outcomes: Iterable[Outcome], many: bool) -> Iterator[Outcome]:

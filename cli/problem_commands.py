@@ -1,31 +1,18 @@
 """The commands that take problem files."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from ..models.errors import InvalidBatch, InvalidInput, SolveFailed
+from ..models.errors import InvalidBatch, SolveFailed
 from ..models.job import Priority, Solved, checked_time_limit
 from . import options
 from .delivery import Delivery
 from .exit_codes import BAD_INPUT, INTERRUPTED
 from .progress import Bar
+from .reader import Reader
 from .terminal import note, print_json
-
-if TYPE_CHECKING:
-    from ..models.problem import Problem
-
-_PROBLEM_KEYS = (
-    "name",
-    "model",
-    "notation",
-    "left",
-    "right",
-    "caution",
-    "shortage_cost",
-    "whole_units",
-)
 
 
 def solve(
@@ -57,7 +44,7 @@ def solve(
       fuzzyfreight solve lanes.csv --supply supply.csv --demand demand.csv --json
     """
     delivery, time_limit = Delivery(as_json, output), checked_time_limit(time_limit)
-    reader = _Reader(context)
+    reader = Reader(context)
 
     def solved() -> Iterator[Solved]:
         for number, problem in enumerate(reader.problems(), 1):
@@ -115,7 +102,7 @@ def submit(
     from ..api_client import Client
 
     delivery, bar = Delivery(as_json, output), Bar("Submitting")
-    reader = _Reader(context, bar)
+    reader = Reader(context, bar)
     problems = reader.problems() if reader.is_batch else iter(list(reader.problems()))
     with Client() as client:
         try:
@@ -141,59 +128,3 @@ def submit(
             return
         note(work.id) if as_json else print(work.id, flush=True)
         delivery.deliver_stored(client, work.id, True, timeout)
-
-
-class _Reader:
-    """The problems that a command's files and flags describe."""
-
-    def __init__(self, context: typer.Context, bar: Bar | None = None) -> None:
-        from ..formats.inputs import open_input
-        from ..formats.options import ReadOptions
-
-        given = context.params
-        overrides = {key: given[key] for key in _PROBLEM_KEYS if given[key] is not None}
-        _check_flags(overrides)
-        reading = ReadOptions(
-            overrides,
-            given["supply"],
-            given["demand"],
-            given["sheet"],
-            given["decimal"],
-            bar and bar.add_bytes,
-        )
-        self._input = open_input(given["files"], reading)
-        self._bar, self._skip_invalid = bar, given.get("skip_invalid")
-        self.is_batch, self.is_exhausted = self._input.is_batch, False
-
-    def problems(self) -> Iterator["Problem"]:
-        from ..formats.entries import only_problem, valid_problems
-
-        if self.is_batch:
-            skipped = count = 0
-
-            def skip(error: InvalidInput) -> None:
-                nonlocal skipped
-                skipped += 1
-                note(f"Left out: {error}")
-
-            valid = valid_problems(self._input.entries, skip if self._skip_invalid else None)
-            for problem in self._bar.counting(valid, self._input.size) if self._bar else valid:
-                count += 1
-                yield problem
-            if skipped:
-                note(f"Left out {skipped:,} of {skipped + count:,} problems as invalid.")
-            if not count:
-                raise InvalidInput(f"the input holds no {'valid ' * bool(skipped)}problem")
-        else:
-            yield only_problem(self._input.entries)
-        self.is_exhausted = True
-
-
-def _check_flags(overrides: dict[str, object]) -> None:
-    """Tried on a trivial problem, so that a wrong flag is not blamed on every line of the file."""
-    from ..models.problem import Problem
-
-    try:
-        Problem.from_dict({"supply": [0], "demand": [0], "costs": [[0]], **overrides})
-    except InvalidInput as error:
-        raise InvalidInput(error.cause, source=f"--{error.path[0]}".replace("_", "-")) from None

@@ -5,9 +5,8 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-import msgspec
-
-from ..models.text import UNPRINTABLE, printable
+from ..formats.json_text import json_line
+from ..models.text import printable
 
 
 def note(text: str) -> None:
@@ -20,11 +19,7 @@ class NoteHandler(logging.Handler):
 
 
 def print_json(value: Any) -> None:
-    line = msgspec.json.encode(value)
-    if not line.isascii() or b"\x7f" in line:
-        # JSON allows these as they are, but a terminal would obey them.
-        line = UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", line.decode()).encode()
-    sys.stdout.buffer.write(line + b"\n")
+    sys.stdout.buffer.write(json_line(value) + b"\n")
 
 
 def print_table(rows: Iterable[Sequence[str]], align: str) -> None:

@@ -1,5 +1,6 @@
 """A result in plain words, for the terminal and for pages alike."""
 
+from ..models.job import Outcome
 from ..models.result import Result
 from ..models.text import figure
 
@@ -30,3 +31,14 @@ def cost_in_words(result: Result) -> list[tuple[str, str, str]]:
         ),
         ("Ranked cost", ranked, "one figure for comparing plans; no plan has a lower one"),
     ]
+
+
+def status_of(outcome: Outcome) -> str:
+    """What the solver found or, if it has not, the job's state."""
+    return outcome.result.status if outcome.result else outcome.state
+
+
+def reason_of(outcome: Outcome) -> str | None:
+    """Why there is no plan."""
+    result = outcome.result
+    return result.infeasibility.message if result and result.infeasibility else outcome.error

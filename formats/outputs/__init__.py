@@ -11,9 +11,18 @@ from typing import BinaryIO
 from ...models.errors import FuzzyFreightError, InvalidInput
 from ...models.job import Outcome
 from ...models.text import listing
+from .csv_files import write_csv
 from .json_files import write_json, write_json_lines
+from .page import write_page
+from .xlsx_files import write_xlsx
 
-_WRITERS = {".json": write_json, ".jsonl": write_json_lines}
+_WRITERS = {
+    ".json": write_json,
+    ".jsonl": write_json_lines,
+    ".csv": write_csv,
+    ".xlsx": write_xlsx,
+    ".html": write_page,
+}
 
 
 def check_destination(path: Path) -> None:

@@ -1,4 +1,4 @@
-"""Text whose cells are parted by spaces. A gap in a row is placed by the columns above and below."""
+"""Text whose cells are parted by spaces. A gap in a row is placed by the rows around it."""
 
 import bisect
 import re
@@ -7,7 +7,8 @@ from typing import NamedTuple
 from .grid import Cell
 from .spelling import CLOSERS, OPENERS, is_entry, is_value
 
-_PIECE = rf'(?:"[^"\n]*"|[{re.escape(OPENERS)}][^{re.escape(CLOSERS)}\n]{{0,200}}[{re.escape(CLOSERS)}]|[^ \t])++'
+_BRACKETED = rf"[{re.escape(OPENERS)}][^{re.escape(CLOSERS)}\n]{{0,200}}[{re.escape(CLOSERS)}]"
+_PIECE = rf'(?:"[^"\n]*"|{_BRACKETED}|[^ \t])++'
 _WORD = re.compile(_PIECE)
 _PHRASE = re.compile(f"{_PIECE}(?: {_PIECE})*")
 
@@ -19,7 +20,7 @@ class _Token(NamedTuple):
 
 
 def split_aligned(text: str) -> list[list[Cell]]:
-    """Two spaces part cells if that makes a table, so that a name may have a space; else one does."""
+    """Two spaces part cells if that makes a table, so that names may have one; else one does."""
     lines = text.expandtabs().split("\n")
     rows = [_tokens(_PHRASE, line) for line in lines]
     spans = _column_spans(rows)

@@ -80,7 +80,7 @@ def read_classic(grid: Grid) -> Parts:
 
 
 def _heads_values(grid: Grid, label: Place, other: Place) -> bool:
-    """Whether there are values under the label, and the other one stands in another row and column."""
+    """Whether it has values under it, and shares no row or column with the other label."""
     row, column = label
     apart = row != other[0] and column != other[1]
     return apart and has_value(
@@ -95,7 +95,7 @@ def _labelled(grid: Grid, supply: Place, demand: Place) -> Parts:
 
 
 def _names_beside(grid: Grid, label: Place, other: Place) -> int:
-    """The names share the label's row, unless the label is merged over two and they have the second."""
+    """The names share the label's row, or have the second if it is merged over two."""
     row, column = label
 
     def count(line: int) -> int:
@@ -143,7 +143,7 @@ def _unlabelled(grid: Grid, need_label: bool) -> Iterator[Parts]:
         top = box.rows[0] - 1 if header < 0 else header
         parts = _parts(grid, top, first_column, row, column, has_header=header >= 0)
         supply_at, demand_at = (grid.address(*p.quantities.place(0)) for p in parts[:2])
-        guess = f"Nothing is labelled: supplies were read from {supply_at} on, demands from {demand_at} on."
+        guess = f"With no labels, supply was read from {supply_at} on, demand from {demand_at} on."
         yield parts if is_usual or above or beside else parts._replace(warnings=[guess])
 
 
@@ -198,7 +198,8 @@ def _members(axis: _Axis, other: _Axis) -> list[int]:
                 raise grid.error(
                     row,
                     column,
-                    "this value lies just outside the table; if a number has a comma, quote it, and if it is a note, leave a gap",
+                    "this value lies just outside the table; if a number has a comma, quote it, "
+                    "and if it is a note, leave a gap",
                 )
             break
         if quantity == "" and has_costs:

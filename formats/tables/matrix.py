@@ -14,7 +14,7 @@ from .words import role
 def read_matrix(grid: Grid, sources: Places, destinations: Places) -> tuple[Places, Places, Run]:
     """The places in the matrix's order, and its cells with a row per source."""
     source_names, destination_names = _names(sources), _names(destinations)
-    # The side that has the destinations' names is the top; if that does not tell, their number does.
+    # The top is the side with the destinations' names or, failing that, with their number.
     views = (grid, grid.transposed)
     matches = [
         _best_line(v, destination_names)[0] + _best_line(v.transposed, source_names)[0]

@@ -21,7 +21,8 @@ _RANGE = re.compile(r"(?<=[\d ])(?:[-–—]|\.\.+|…|to)(?=[\d ])")
 
 
 def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    whole = rf"\d+|[1-9]\d{{0,2}}(?:{_GAP}\d{{3}})+|[1-9]\d{{0,2}}(?:{thousands}\d{{2}})*(?:{thousands}\d{{3}})+"
+    groups = rf"(?:{_GAP}\d{{3}})+|(?:{thousands}\d{{2}})*(?:{thousands}\d{{3}})+"
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:{groups})"
     return re.compile(
         rf"[-+]?(?:(?:{whole})(?:{decimal}\d*)?|{decimal}\d+)(?:[eE][-+]?\d+)?", re.ASCII
     )

@@ -1,0 +1,78 @@
+"""From a command's files and flags to problems."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import typer
+
+from ..models.errors import InvalidInput
+from .progress import Bar
+from .terminal import note
+
+if TYPE_CHECKING:
+    from ..models.problem import Problem
+
+_PROBLEM_KEYS = (
+    "name",
+    "model",
+    "notation",
+    "left",
+    "right",
+    "caution",
+    "shortage_cost",
+    "whole_units",
+)
+
+
+class Reader:
+    def __init__(self, context: typer.Context, bar: Bar | None = None) -> None:
+        from ..formats.inputs import open_input
+        from ..formats.options import ReadOptions
+
+        given = context.params
+        overrides = {key: given[key] for key in _PROBLEM_KEYS if given[key] is not None}
+        _check_flags(overrides)
+        reading = ReadOptions(
+            overrides,
+            given["supply"],
+            given["demand"],
+            given["sheet"],
+            given["decimal"],
+            bar and bar.add_bytes,
+        )
+        self._input = open_input(given["files"], reading)
+        self._bar, self._skip_invalid = bar, given.get("skip_invalid")
+        self.is_batch, self.is_exhausted = self._input.is_batch, False
+
+    def problems(self) -> Iterator["Problem"]:
+        from ..formats.entries import only_problem, valid_problems
+
+        if self.is_batch:
+            skipped = count = 0
+
+            def skip(error: InvalidInput) -> None:
+                nonlocal skipped
+                skipped += 1
+                note(f"Left out: {error}")
+
+            valid = valid_problems(self._input.entries, skip if self._skip_invalid else None)
+            for problem in self._bar.counting(valid, self._input.size) if self._bar else valid:
+                count += 1
+                yield problem
+            if skipped:
+                note(f"Left out {skipped:,} of {skipped + count:,} problems as invalid.")
+            if not count:
+                raise InvalidInput(f"the input holds no {'valid ' * bool(skipped)}problem")
+        else:
+            yield only_problem(self._input.entries)
+        self.is_exhausted = True
+
+
+def _check_flags(overrides: dict[str, object]) -> None:
+    """Tried on a trivial problem, so that a wrong flag is not blamed on every line of the file."""
+    from ..models.problem import Problem
+
+    try:
+        Problem.from_dict({"supply": [0], "demand": [0], "costs": [[0]], **overrides})
+    except InvalidInput as error:
+        raise InvalidInput(error.cause, source=f"--{error.path[0]}".replace("_", "-")) from None

@@ -1,0 +1,90 @@
+"""Outcomes as a workbook, written row by row so that a batch of any size fits in memory."""
+
+import tempfile
+from collections.abc import Iterable, Sequence
+from typing import Any, BinaryIO
+
+from msgspec.structs import astuple
+
+from ...models.job import Outcome
+from ...models.result import DestinationUse, Shipment, SourceUse
+from ...models.text import printable
+from .columns import JOB_KEY, SUMMARY, Row, job_key, summary
+
+ROWS_A_SHEET = 2**20
+_WIDE_COLUMNS = {"job", "name", "source", "destination", "reason", "warnings", "item", "value"}
+
+
+def write_xlsx(stream: BinaryIO, outcomes: Iterable[Outcome], many: bool) -> None:
+    from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
+
+    with tempfile.TemporaryDirectory() as scratch:
+        book = Workbook(stream, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
+        if many:
+            _batch(book, outcomes)
+        else:
+            _single(book, *outcomes)
+        try:
+            book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None
+
+
+def _single(book: Any, outcome: Outcome) -> None:
+    assert outcome.result
+    facts = zip(
+        ("job", "name", *SUMMARY), (outcome.id, outcome.name, *summary(outcome)), strict=True
+    )
+    _Table(book, "Summary", ("item", "value")).extend(f for f in facts if f[1] is not None)
+    for name, kind, records in (
+        ("Shipments", Shipment, outcome.result.shipments),
+        ("Sources", SourceUse, outcome.result.sources),
+        ("Destinations", DestinationUse, outcome.result.destinations),
+    ):
+        _Table(book, name, kind.__struct_fields__).extend(map(astuple, records))
+
+
+def _batch(book: Any, outcomes: Iterable[Outcome]) -> None:
+    jobs = _Table(book, "Jobs", (*JOB_KEY, *SUMMARY))
+    shipments = _Table(book, "Shipments", (*JOB_KEY, *Shipment.__struct_fields__))
+    for number, outcome in enumerate(outcomes, 1):
+        key = job_key(number, outcome)
+        jobs.extend([(*key, *summary(outcome))])
+        if outcome.result:
+            shipments.extend((*key, *astuple(each)) for each in outcome.result.shipments)
+
+
+class _Table:
+    """Goes on in a new sheet when one is full."""
+
+    def __init__(self, book: Any, name: str, header: Sequence[str]) -> None:
+        self._book, self._name, self._header = book, name, header
+        self._sheets = 0
+        self._add_sheet()
+
+    def extend(self, rows: Iterable[Row]) -> None:
+        for row in rows:
+            if self._row == ROWS_A_SHEET:
+                self._add_sheet()
+            for column, cell in enumerate(row):
+                if isinstance(cell, str):
+                    self._write_text(column, printable(cell))
+                elif cell is not None:
+                    self._sheet.write_number(self._row, column, cell)
+            self._row += 1
+
+    def _write_text(self, column: int, text: str) -> None:
+        if text.startswith("<r>"):  # XlsxWriter would take it for its own markup
+            self._sheet.write_rich_string(self._row, column, "<", "r", text[2:])
+        else:
+            self._sheet.write_string(self._row, column, text)
+
+    def _add_sheet(self) -> None:
+        self._sheets += 1
+        self._sheet = self._book.add_worksheet(self._name + f" {self._sheets}" * (self._sheets > 1))
+        self._sheet.freeze_panes(1, 0)
+        for column, title in enumerate(self._header):
+            self._sheet.set_column(column, column, 30 if title in _WIDE_COLUMNS else len(title) + 6)
+        self._sheet.write_row(0, 0, self._header, self._book.add_format({"bold": True}))
+        self._row = 1
