@@ -23,7 +23,7 @@ def laid_out(problem: Mapping[str, Any]) -> bytes:
         return msgspec.json.format(json_line(value), indent=0)
 
     def field(key: str, value: Any) -> bytes:
-        if key not in ("costs", "capacities", "lanes"):
+        if key not in ("costs", "capacities", "lanes") or not value:
             return b'  "%b": %b' % (key.encode(), spaced(value))
         return b'  "%b": [\n    %b\n  ]' % (key.encode(), b",\n    ".join(map(spaced, value)))
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from .grid import Cell
 from .spelling import CLOSERS, OPENERS, is_entry, is_value
 
-_BRACKETED = rf"[{re.escape(OPENERS)}][^{re.escape(CLOSERS)}\n]{{0,200}}[{re.escape(CLOSERS)}]"
-_PIECE = rf'(?:"[^"\n]*"|{_BRACKETED}|[^ \t])++'
+BRACKETED = rf"[{re.escape(OPENERS)}][^{re.escape(CLOSERS)}\n]{{0,200}}[{re.escape(CLOSERS)}]"
+_PIECE = rf'(?:"[^"\n]*"|{BRACKETED}|[^ \t])++'
 _WORD = re.compile(_PIECE)
 _PHRASE = re.compile(f"{_PIECE}(?: {_PIECE})*")
 
@@ -87,7 +87,7 @@ def _placed(row: list[_Token], line: str, spans: list[tuple[int, int]], width: i
     columns = _columns(row, spans)
     if len(row) >= width or not spans or len(set(columns)) < len(row):
         lacks_corner = is_header and len(row) == width - 1
-        return [""] * lacks_corner + [token.text for token in row]
+        return [*[""] * lacks_corner, *(token.text for token in row)]
     cells: list[Cell] = [""] * (len(spans) + 1)
     for column, token in zip(columns, row, strict=True):
         cells[column] = token.text

@@ -19,7 +19,8 @@ _EXPECTED = """The layout expected is
 or else costs alone, with --supply FILE and --demand FILE"""
 _MOST_LABELS = 20
 
-Place = tuple[int, int]
+# A row and a column.
+Place = tuple[int, ...]
 
 
 class _Axis(NamedTuple):

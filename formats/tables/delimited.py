@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 from ...models.errors import InvalidInput
 from ...models.limits import MAX_LANES
-from .aligned import split_aligned
+from .aligned import BRACKETED, split_aligned
 from .grid import MOST_CELLS, Cell, Grid, too_many_cells
-from .spelling import CLOSERS, OPENERS, is_value
+from .spelling import CLOSERS, OPENERS, is_entry, is_value
 
 # In order of preference; a space stands for aligned text.
 _DELIMITERS = ("\t", ";", ",", "|", " ")
@@ -29,9 +29,9 @@ def read_text_grid(text: str, file: str) -> Grid:
     if declared := _SEP_LINE.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
-        delimiter = max(
-            _DELIMITERS, key=lambda candidate: _fit(text[:_SAMPLE_CHARACTERS], candidate)
-        )
+        # What parts the numbers of a tuple says nothing about what parts the cells.
+        sample = re.sub(BRACKETED, _as_plain_value, text[:_SAMPLE_CHARACTERS])
+        delimiter = max(_DELIMITERS, key=lambda candidate: _fit(sample, candidate))
     _check_size(text, delimiter)
     return Grid.padded(_split(text, delimiter), file, delimiter=delimiter)
 
@@ -40,9 +40,13 @@ def _is_rule(line: str) -> bool:
     return not line.strip("-=_:+| \t") and any(rule in line for rule in ("---", "===", "___"))
 
 
-def _fit(sample: str, delimiter: str) -> int:
-    """Cells that come out as values, less those that come out as several values run together."""
-    if len(sample) == _SAMPLE_CHARACTERS and delimiter not in sample:
+def _as_plain_value(bracketed: re.Match[str]) -> str:
+    return "0" if is_value(bracketed[0]) else bracketed[0]
+
+
+def _fit(sample: str, delimiter: str) -> float:
+    """Cells that come out as values, less those that come out as several cells run together."""
+    if delimiter not in sample:
         return -len(sample)
     try:
         rows = _split(sample, delimiter)
@@ -50,9 +54,20 @@ def _fit(sample: str, delimiter: str) -> int:
         return len(sample) if delimiter != " " and delimiter in sample.partition("\n")[0] else 0
     cells = [str(cell) for row in rows for cell in row if cell]
     is_parted = any(len(row) > 1 for row in rows)
-    stronger = _DELIMITERS[: _DELIMITERS.index(delimiter)]
-    glued = sum(not is_value(c) and any(mark in c for mark in stronger) for c in cells)
-    return (sum(map(is_value, cells)) if is_parted else 0) - glued
+    values = sum(map(is_value, cells)) if is_parted else 0
+    fit = values - sum(_is_glued(cell, delimiter) for cell in cells)
+    # Spaces also find values in names, such as Dock 7, so they are the last resort.
+    return min(fit, 0.5) if delimiter == " " else fit
+
+
+def _is_glued(cell: str, delimiter: str) -> bool:
+    if not any(map(str.isdigit, cell)):
+        return False
+    if is_value(cell):
+        return "  " in cell
+    words, stronger = cell.split(), _DELIMITERS[: _DELIMITERS.index(delimiter)]
+    is_run = len(words) > 1 and all(map(is_entry, words[-2:]))
+    return is_run or any(mark in cell for mark in (*stronger, "  "))
 
 
 def _check_size(text: str, delimiter: str) -> None:

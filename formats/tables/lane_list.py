@@ -8,7 +8,7 @@ from .matrix import require_same_names
 from .spelling import is_value
 from .words import role
 
-_REQUIRED = ("source", "destination", "cost")
+_REQUIRED: tuple[str, ...] = ("source", "destination", "cost")
 _HEADER_ROWS = 50
 
 
@@ -26,6 +26,7 @@ def read_lane_list(grid: Grid, sources: Places, destinations: Places) -> Parts |
     header = lane_header(grid)
     if header is None and not _is_bare_list(grid, sources, destinations):
         return None
+    columns: dict[str, int]
     if header is None:
         header, columns = -1, dict(zip((*_REQUIRED, "capacity"), range(grid.width), strict=False))
     else:

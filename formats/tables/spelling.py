@@ -60,7 +60,7 @@ def _tuple(inner: str, decimal: str) -> list[float] | None:
     spaced = re.split(r", +" if ", " in inner else r" +", inner)
     return (
         _numbers(spaced, decimal)
-        or _numbers(re.split(r" *, *| +", inner), decimal)
+        or _numbers([] if re.search(r"\d +\d", inner) else inner.split(","), decimal)
         or _numbers(_RANGE.split(inner), decimal, most=2)
     )
 

@@ -80,7 +80,7 @@ def _refuse_mixed_currencies(runs: Sequence[Run], texts: list[str]) -> None:
     for text in texts:
         if text.strip("0123456789.,;-()[] "):
             for sign in CURRENCY.findall(text):
-                seen.setdefault(_SAME_CURRENCY.get(sign, sign), text)
+                seen.setdefault(_SAME_CURRENCY.get(sign) or sign, text)
     if len(seen) > 1:
         first, second, *_ = seen.values()
         cause = f"{second!r} is in another currency than {first!r} in {_address(runs, first)}"

@@ -60,6 +60,8 @@ def test_the_main_job_runs_from_an_install(package, tmp_path, home):
     there = {"cwd": elsewhere, "env": environment(home=home)}
     try:
         assert "158.75" in run(program, "submit", "paper.json", "--timeout", "90", **there)
+        run(program, "example", "plan.xlsx", **there)
+        run(program, "solve", "plan.xlsx", "--output", "plan.html", **there)
         assert run(python, "-c", PROGRAM, **there) == "theirs 158.75\n"
     finally:
         run(program, "down", **there)

@@ -56,7 +56,7 @@ def flow_picture(shipments: Sequence[Shipment]) -> Picture | None:
 
 
 def _grouped(shipments: list[Shipment]) -> tuple[_Groups, _Groups]:
-    """By source and by destination, each near those that it trades with, so that few bands cross."""
+    """By source and by destination, each near its trading partners, so that few bands cross."""
     sources: _Groups = {}
     destinations: _Groups = {}
     for shipment in shipments:

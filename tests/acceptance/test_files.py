@@ -1,0 +1,83 @@
+"""The command line on planners' files."""
+
+import json
+import resource
+import subprocess
+import zipfile
+
+import pytest
+
+from support.cases import DATA
+from support.processes import PROGRAM
+from support.sheets import write_workbook
+
+SAMPLES = DATA / "samples"
+APART = ("--supply", SAMPLES / "supply.csv", "--demand", SAMPLES / "demand.csv")
+
+
+def test_what_convert_prints_solves_alike(cli):
+    printed = cli("convert", SAMPLES / "lanes.csv", *APART).stdout
+    assert cli.json("solve", "-", stdin=printed)[0]["ranked_cost"] == 2657.5
+
+
+def test_a_table_goes_through_the_queue_to_a_page(cli, tmp_path):
+    cli("submit", SAMPLES / "matrix.csv", *APART, "--output", "plan.html")
+    assert "2,657.5" in (tmp_path / "plan.html").read_text()
+
+
+def test_the_starter_is_one_problem_in_each_kind_of_file(cli):
+    expected = cli.json("solve", "-", stdin=cli("example").stdout)[0]
+    for name in ("plan.json", "plan.csv", "plan.xlsx"):
+        cli("example", name)
+        assert cli.json("solve", name)[0]["cost"] == expected["cost"]
+    assert "exists" in cli("example", "plan.csv", code=2).stderr
+
+
+def far_cell(path):
+    from openpyxl import Workbook
+
+    book = Workbook()
+    book.active["A1"] = book.active["XFD1048576"] = 1
+    book.save(path)
+
+
+def inflating(path):
+    write_workbook(path, Plan=[[1]])
+    with (
+        zipfile.ZipFile(path, "a", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("xl/worksheets/sheet2.xml", "w") as member,
+    ):
+        for _ in range(513):
+            member.write(b" " * 2**20)
+
+
+def oversized(path):
+    with path.open("w") as stream:
+        stream.write("[" + json.dumps({"supply": [1]}))
+        stream.truncate(513 * 2**20)
+
+
+@pytest.mark.parametrize(
+    ("name", "make", "message"),
+    [
+        (
+            "wide.csv",
+            lambda path: path.write_text(("1," * 4000 + "1\n") * 4000),
+            "10,000,000 lanes",
+        ),
+        ("far.xlsx", far_cell, "limit"),
+        ("inflating.xlsx", inflating, "512 MB"),
+        ("array.json", oversized, "512 MB"),
+        ("deep.json", lambda path: path.write_text('{"supply": ' + "[" * 10**6), "nested"),
+    ],
+)
+def test_absurd_input_is_refused_under_a_memory_cap(tmp_path, name, make, message):
+    make(tmp_path / name)
+    run = subprocess.run(
+        [PROGRAM, "convert", tmp_path / name],
+        capture_output=True,
+        text=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30)),
+    )
+    assert run.returncode == 2
+    assert message in run.stderr

@@ -1,0 +1,127 @@
+"""The files that --output writes."""
+
+import csv
+import json
+from html.parser import HTMLParser
+
+import pytest
+from openpyxl import load_workbook
+
+from fuzzyfreight.formats.outputs import write_outcomes, xlsx_files
+from fuzzyfreight.models import Problem
+from fuzzyfreight.models.job import Solved
+from fuzzyfreight.solver import solve
+from support.cases import INFEASIBLE, PAPER, PAPER_COST, priced
+
+AWKWARD = ["=1+1", "+A1", "@SUM(A1)", "a;=1+1", "<script>alert(1)</script>", "<r>x</r>", "\x1b[2J"]
+
+
+def solved(document):
+    return Solved(document.get("name"), solve(Problem.from_dict(document)))
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(suffix, *documents):
+        path = tmp_path / f"plan.{suffix}"
+        write_outcomes(path, map(solved, documents), many=len(documents) > 1)
+        return path
+
+    return write
+
+
+def csv_rows(path, delimiter=","):
+    with path.open(encoding="utf-8-sig", newline="") as stream:
+        return list(csv.reader(stream, delimiter=delimiter))
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.attributes, self.text = [], set(), ""
+        self.feed(path.read_text())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.attributes |= {name for name, _ in attributes}
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_csv_lists_the_shipments(write):
+    header, *rows = csv_rows(write("csv", PAPER))
+    assert header[:4] == ["source", "destination", "quantity", "unit_cost"]
+    assert sum(float(row[2]) * float(row[3]) for row in rows) == pytest.approx(PAPER_COST)
+
+
+def test_a_batch_in_csv_keeps_the_jobs_that_have_no_plan(write):
+    header, *rows = csv_rows(write("csv", priced(3), INFEASIBLE))
+    first, second = (dict(zip(header, row, strict=True)) for row in rows)
+    assert (first["status"], float(first["ranked_cost"])) == ("optimal", 3)
+    assert (second["status"], second["quantity"]) == ("infeasible", "")
+    assert second["reason"]
+
+
+def test_a_workbook_has_four_sheets(write):
+    book = load_workbook(write("xlsx", PAPER))
+    assert book.sheetnames == ["Summary", "Shipments", "Sources", "Destinations"]
+    assert dict(book["Summary"].values)["ranked_cost"] == PAPER_COST
+
+
+def test_a_batch_goes_on_in_a_new_sheet(write, monkeypatch):
+    monkeypatch.setattr(xlsx_files, "ROWS_A_SHEET", 3)
+    book = load_workbook(write("xlsx", *map(priced, (1, 2, 3))))
+    assert [row[4] for name in ("Jobs", "Jobs 2") for row in list(book[name].values)[1:]] == [
+        1,
+        2,
+        3,
+    ]
+    assert book["Shipments 2"].max_row == 2
+
+
+def test_json_holds_the_result(write):
+    assert json.loads(write("json", PAPER).read_text())["ranked_cost"] == PAPER_COST
+    lines = write("jsonl", priced(1), priced(2)).read_text().splitlines()
+    assert [json.loads(line)["ranked_cost"] for line in lines] == [1, 2]
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+@pytest.mark.parametrize("name", AWKWARD)
+def test_names_stay_text(write, name, copies):
+    documents = [priced(1, name=name, sources=[name], destinations=[name])] * copies
+    for delimiter in ",;":
+        cells = [cell for row in csv_rows(write("csv", *documents), delimiter) for cell in row]
+        assert not [cell for cell in cells if cell.startswith(tuple("=+@")) or "\x1b" in cell]
+
+    cells = [cell for row in load_workbook(write("xlsx", *documents))["Shipments"] for cell in row]
+    assert "f" not in {cell.data_type for cell in cells}
+    assert name.replace("\x1b", r"\x1b") in [cell.value for cell in cells]
+
+    page = Page(write("html", *documents))
+    assert not {"script", "r"} & set(page.tags)
+    assert name.replace("\x1b", r"\x1b") in page.text
+
+
+def test_a_page_stands_alone(write):
+    page = Page(write("html", PAPER))
+    assert "158.75" in page.text
+    assert page.tags.count("svg") >= 2
+    assert not page.attributes & {"src", "href"}
+
+
+def test_a_page_gives_the_reason_when_there_is_no_plan(write):
+    assert solved(INFEASIBLE).result.infeasibility.message in Page(write("html", INFEASIBLE)).text
+
+
+@pytest.mark.parametrize("suffix", ["json", "jsonl", "csv", "xlsx", "html"])
+def test_an_interrupted_write_leaves_the_old_file(tmp_path, suffix):
+    def interrupted():
+        yield solved(PAPER)
+        raise KeyboardInterrupt
+
+    path = tmp_path / f"plan.{suffix}"
+    path.write_text("old")
+    with pytest.raises(KeyboardInterrupt):
+        write_outcomes(path, interrupted(), many=True)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]

@@ -1,0 +1,174 @@
+"""Planners' files: what each is read as, and how a doubtful one is refused."""
+
+import datetime
+import re
+
+import pytest
+
+from fuzzyfreight.formats import read_problem
+from fuzzyfreight.models import InvalidInput
+from fuzzyfreight.solver import solve
+from support.cases import DATA
+from support.sheets import write_text, write_workbook
+
+SAMPLES = DATA / "samples"
+APART = {"supply": SAMPLES / "supply.csv", "demand": SAMPLES / "demand.csv"}
+WORKBOOKS = ["xlsx", "xls", "ods"]
+
+
+def table(cost="11", supply="90"):
+    return [
+        ["", "Lyon", "Graz", "Supply"],
+        ["Porto", cost, 21, supply],
+        ["Lübeck", 14, 9, 60],
+        ["Demand", 70, 20, ""],
+    ]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(text, **options):
+        (tmp_path / "plan.csv").write_text(text, encoding="utf-8")
+        return read_problem(tmp_path / "plan.csv", **options).to_dict()
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "cost"),
+    [
+        ("table.csv", {}, 2657.5),
+        ("table-semicolons.csv", {}, 2657.5),
+        ("table-bare.csv", {}, 2657.5),
+        ("table-aligned.txt", {}, 2657.5),
+        ("lanes.csv", APART, 2657.5),
+        ("matrix.csv", APART, 2657.5),
+        ("fuzzy-lr.csv", {}, 158.75),
+        ("fuzzy-lr-typed.csv", {}, 158.75),
+        ("fuzzy-corners.xlsx", {"notation": "corners"}, 2927.5),
+    ],
+)
+def test_samples(name, options, cost):
+    assert solve(read_problem(SAMPLES / name, **options)).ranked_cost == pytest.approx(cost)
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("fuzzy-corners.xlsx", "--notation"), ("mislabelled.csv", "no demand.*layout expected")],
+)
+def test_refused_samples(name, message):
+    with pytest.raises(InvalidInput, match=message):
+        read_problem(SAMPLES / name)
+
+
+def test_an_empty_cell_closes_its_lane_with_a_warning():
+    problem = read_problem(SAMPLES / "matrix.csv", **APART)
+    assert len(problem.lanes) == len(problem.sources) * len(problem.destinations) - 1
+    assert re.search(r"[A-Z]\d is empty", " ".join(problem.warnings))
+
+
+@pytest.mark.parametrize(
+    ("cell", "value"),
+    [
+        *[(mark, None) for mark in ("-", ".", "x", "X", "M", "inf", "")],
+        *[(text, 1234.5) for text in ("1,234.50", "1.234,50", "1 234,5", "1'234.5", "€ 1.234,50")],
+        ("$12", 12),
+        ("12,- €", 12),
+        ("1.2e1", 12),
+        *[(text, [4, 6]) for text in ("[4, 6]", "(4;6)", "{4 6}", "4-6", "4..6")],
+        *[(text, [4, 9, 3, 10]) for text in ("(4,9,3,10)", "<4; 9; 3; 10>", "[ 4 9 3 10 ]")],
+        ("(4,5; 9; 3; 10)", [4.5, 9, 3, 10]),
+    ],
+)
+def test_spellings(tmp_path, cell, value):
+    path = write_text(tmp_path / "plan.csv", table(cell), ";")
+    expected = write_text(tmp_path / "plain.csv", table("-" if value is None else value))
+    assert read_problem(path).to_dict()["costs"] == read_problem(expected).to_dict()["costs"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_encodings_and_line_ends(tmp_path, encoding, line_end):
+    path = write_text(tmp_path / "plan.csv", table(), "\t", encoding, line_end)
+    assert read_problem(path).sources == ("Porto", "Lübeck")
+
+
+def test_titles_notes_totals_and_numeric_names(read):
+    document = read(
+        "sep=;\nRates for 2027\n\n;; 1010 ; 8010 ; AVAILABLE ;; ask Sales about 8010\n"
+        ";4000;11;21;90\n\n;23552;14;9;60\n;Requirement;70;20;150\n\nChecked in March\n"
+    )
+    assert (document["sources"], document["destinations"]) == (["4000", "23552"], ["1010", "8010"])
+    assert (document["supply"], document["demand"]) == ([90, 60], [70, 20])
+    assert document["costs"] == [[11, 21], [14, 9]]
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (table("1.234"), "cell B2: '1.234' could be 1.234 or 1234.*--decimal"),
+        (table("1,5", "2.5"), "cell B2: '1,5' has a decimal comma, but '2.5' in D2"),
+        (table("€4", "$9"), "cell D2: .* another currency"),
+        (table("eleven"), "cell B2: cannot read 'eleven'"),
+        (table("(9, 4, 1, 1)"), "cell B2: "),
+        (table(supply=""), "cell D2: the supply is missing"),
+        (table(supply="M"), "cell D2: 'M' is not a supply"),
+        ([*table()[:2], *table()[1:]], "cell A3: .*Porto"),
+    ],
+)
+def test_a_refusal_names_the_cell(tmp_path, rows, message):
+    with pytest.raises(InvalidInput, match=message):
+        read_problem(write_text(tmp_path / "plan.csv", rows, ";"))
+
+
+def test_the_decimal_option_settles_a_doubt(read):
+    text = ";A;Supply\nX;1.234;9\nDemand;7;\n"
+    assert read(text, decimal="point")["costs"] == [[1.234]]
+    assert read(text, decimal="comma")["costs"] == [[1234]]
+
+
+@pytest.mark.parametrize(
+    "costs",
+    [
+        [["", "Lyon"], ["Porto", 1], ["Oporto", 2]],
+        [["From", "To", "Cost"], ["Porto", "Lyon", 1], ["Oporto", "Lyon", 2]],
+    ],
+)
+def test_a_name_in_one_file_only_is_refused(tmp_path, costs):
+    with pytest.raises(InvalidInput, match=r"costs.csv, cell A3: 'Oporto'"):
+        read_problem(
+            write_text(tmp_path / "costs.csv", costs),
+            supply=write_text(tmp_path / "supply.csv", [["Source", "Supply"], ["Porto", 5]]),
+            demand=write_text(tmp_path / "demand.csv", [["Destination", "Demand"], ["Lyon", 5]]),
+        )
+
+
+@pytest.mark.parametrize("kind", WORKBOOKS)
+def test_a_formula_with_no_value_is_no_closed_lane(tmp_path, kind):
+    with pytest.raises(InvalidInput, match=r"cell B2: .*formula"):
+        read_problem(write_workbook(tmp_path / f"plan.{kind}", Plan=table("=5+6")))
+
+
+def test_a_formula_is_read_by_its_stored_value(tmp_path):
+    from xlsxwriter import Workbook
+
+    with Workbook(tmp_path / "plan.xlsx") as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(table()):
+            sheet.write_row(number, 0, row)
+        sheet.write_formula("B2", "=5+7", None, 12)
+    assert read_problem(tmp_path / "plan.xlsx").to_dict()["costs"][0] == [12, 21]
+
+
+@pytest.mark.parametrize("cell", [datetime.date(2026, 4, 6), True, "#DIV/0!"])
+def test_dates_truths_and_errors_are_no_costs(tmp_path, cell):
+    with pytest.raises(InvalidInput, match="cell B2"):
+        read_problem(write_workbook(tmp_path / "plan.xlsx", Plan=table(cell)))
+
+
+@pytest.mark.parametrize("kind", WORKBOOKS)
+def test_several_tables_need_a_choice(tmp_path, kind):
+    path = write_workbook(tmp_path / f"plan.{kind}", May=table(1), June=table(2))
+    with pytest.raises(InvalidInput, match=r"'May' and 'June'.*--sheet"):
+        read_problem(path)
+    assert read_problem(path, sheet="june").to_dict()["costs"][0] == [2, 21]
