@@ -45,9 +45,9 @@ def checked_text(value: Any, path: FieldPath, longest: int = MAX_NAME_LENGTH) ->
 def suggestion(word: Any, known: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest known one, or else the choices."""
     choices = list(known)
-    nearest = difflib.get_close_matches(quote(word).strip("'"), choices[:10_000], n=1)
-    if nearest:
-        return f"did you mean {nearest[0]!r}?"
+    folded = {choice.casefold(): choice for choice in choices[:10_000]}
+    if nearest := difflib.get_close_matches(quote(word).strip("'").casefold(), folded, n=1):
+        return f"did you mean {folded[nearest[0]]!r}?"
     return f"expected {listing(choices, 'or', most=16)}"
 
 

@@ -11,6 +11,8 @@ BRACKETED = rf"[{re.escape(OPENERS)}][^{re.escape(CLOSERS)}\n]{{0,200}}[{re.esca
 _PIECE = rf'(?:"[^"\n]*"|{BRACKETED}|[^ \t])++'
 _WORD = re.compile(_PIECE)
 _PHRASE = re.compile(f"{_PIECE}(?: {_PIECE})*")
+# As in text copied from a page. Between two digits, it groups thousands.
+_WIDE_SPACE = re.compile(r"(?<!\d)[\xa0\u2000-\u200a\u3000]|[\xa0\u2000-\u200a\u3000](?!\d)")
 
 
 class _Token(NamedTuple):
@@ -21,7 +23,7 @@ class _Token(NamedTuple):
 
 def split_aligned(text: str) -> list[list[Cell]]:
     """Two spaces part cells if that makes a table, so that names may have one; else one does."""
-    lines = text.expandtabs().split("\n")
+    lines = _WIDE_SPACE.sub(" ", text).expandtabs().split("\n")
     rows = [_tokens(_PHRASE, line) for line in lines]
     spans = _column_spans(rows)
     if not spans or not all(_is_parted(row) for row in rows if _has_value(row)):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...models.errors import InvalidInput
 from ...models.limits import check_lane_count
 from .framing import frame, has_value, names_in, names_line
-from .grid import Cell, Grid, Parts, Places
+from .grid import Cell, Grid, Parts, Places, Run
 from .spelling import is_value, read_value
 from .words import DEMAND, SUPPLY, role
 
@@ -165,14 +165,28 @@ def _parts(
     destinations = _Axis(grid.transposed, header, demand_row, "demand")
     rows, columns = _members(sources, destinations), _members(destinations, sources)
     check_lane_count(len(rows) * len(columns))
+    source_names = names_in(grid.transposed, first_column, rows)
+    destination_names = names_in(grid, header, columns) if has_header else None
     return Parts(
-        Places(names_in(grid.transposed, first_column, rows), grid.block(rows, [supply_column])),
         Places(
-            names_in(grid, header, columns) if has_header else None,
+            source_names or _names_behind(grid.transposed, rows, columns, sources, demand_row),
+            grid.block(rows, [supply_column]),
+        ),
+        Places(
+            destination_names or _names_behind(grid, columns, rows, destinations, supply_column),
             grid.block([demand_row], columns),
         ),
         grid.block(rows, columns),
     )
+
+
+def _names_behind(
+    grid: Grid, columns: list[int], rows: list[int], axis: _Axis, label_column: int
+) -> Run | None:
+    """The row under the table names its columns if it has the word for supply or demand too."""
+    row = max(rows[-1], axis.quantities) + 1
+    is_labelled = role(grid.cell(row, label_column)) in SUPPLY | DEMAND
+    return names_in(grid, row, columns) if is_labelled else None
 
 
 def _members(axis: _Axis, other: _Axis) -> list[int]:

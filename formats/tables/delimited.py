@@ -46,7 +46,7 @@ def _as_plain_value(bracketed: re.Match[str]) -> str:
 
 def _fit(sample: str, delimiter: str) -> float:
     """Cells that come out as values, less those that come out as several cells run together."""
-    if delimiter not in sample:
+    if delimiter != " " and delimiter not in sample:
         return -len(sample)
     try:
         rows = _split(sample, delimiter)

@@ -29,17 +29,29 @@ def read_matrix(grid: Grid, sources: Places, destinations: Places) -> tuple[Plac
         grid, box = grid.transposed, box._make(box[::-1])
 
     found, header = _best_line(grid, destination_names)
-    header = header if found else names_line(grid, *box)
+    header = header if found and header < box.rows[-1] else names_line(grid, *box)
     found, first_column = _best_line(grid.transposed, source_names)
-    first_column = first_column if found else box.columns[0] - 1
+    first_column = first_column if found and first_column < box.columns[-1] else box.columns[0] - 1
     rows = _members(grid, header, first_column, source_names)
     columns = _members(grid.transposed, first_column, header, destination_names)
+    if not (rows and columns):
+        raise InvalidInput("there is no table of costs here", source=grid.label)
     check_lane_count(len(rows) * len(columns))
+    row_names = _line_names(grid.transposed, (first_column, columns[-1] + 1), rows, source_names)
+    column_names = _line_names(grid, (header, rows[-1] + 1), columns, destination_names)
     return (
-        _matched(grid, sources, names_in(grid.transposed, first_column, rows), len(rows), "supply"),
-        _matched(grid, destinations, names_in(grid, header, columns), len(columns), "demand"),
+        _matched(grid, sources, row_names, len(rows), "supply"),
+        _matched(grid, destinations, column_names, len(columns), "demand"),
         grid.block(rows, columns),
     )
+
+
+def _line_names(
+    grid: Grid, edges: tuple[int, int], columns: list[int], known: Set[str]
+) -> Run | None:
+    """Before the costs; or behind them, where they must not be taken for notes."""
+    before, behind = (names_in(grid, row, columns) for row in edges)
+    return before or (behind if behind and known & set(map(name_of, behind.cells)) else None)
 
 
 def _names(places: Places) -> Set[str]:

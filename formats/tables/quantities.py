@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ...models.errors import InvalidInput
 from .framing import has_value
 from .grid import Grid, Places
-from .spelling import is_value
+from .spelling import is_closed, is_value
 from .words import DEMAND, SUPPLY, role
 
 _NAME_ROLES = {"supply": ("source", "name", "id"), "demand": ("destination", "name", "id")}
@@ -106,6 +106,11 @@ def _text_columns(grid: Grid, first_row: int, values: int) -> list[int]:
 
 def _places(grid: Grid, first: int, names: int | None, values: int, may_be_blank: bool) -> Places:
     last = max(k for k, row in enumerate(grid.rows) if is_value(row[values]))
+    if names is not None:  # a row that touches them and has "n/a" is an error, not a note
+        while first > 0 and _is_faulty(grid, first - 1, names, values):
+            first -= 1
+        while _is_faulty(grid, last + 1, names, values):
+            last += 1
     rows = [
         k
         for k, row in enumerate(grid.rows[first : last + 1], first)
@@ -115,3 +120,9 @@ def _places(grid: Grid, first: int, names: int | None, values: int, may_be_blank
     if not rows:
         raise grid.error(last, values, "there is only a total")
     return Places(None if names is None else grid.block(rows, [names]), grid.block(rows, [values]))
+
+
+def _is_faulty(grid: Grid, row: int, names: int, values: int) -> bool:
+    cell = grid.cell(row, values)
+    is_no_number = is_closed(cell) or str(cell).lower().strip("#") in ("n/a", "na", "nan", "?")
+    return grid.cell(row, names) != "" and is_no_number

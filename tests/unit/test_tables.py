@@ -121,6 +121,28 @@ def test_a_refusal_names_the_cell(tmp_path, rows, message):
         read_problem(write_text(tmp_path / "plan.csv", rows, ";"))
 
 
+def test_names_may_stand_behind_their_rows(read, tmp_path):
+    assert read("Supply,Lyon,\n9,1,Porto\n8,2,Genoa\n,7,Demand\n")["sources"] == ["Porto", "Genoa"]
+    document = read(
+        "Lyon,\n1,Porto\n2,Genoa\n",
+        supply=write_text(tmp_path / "supply.csv", [["Genoa", 8], ["Porto", 9]]),
+        demand=write_text(tmp_path / "demand.csv", [["Lyon", 7]]),
+    )
+    assert (document["sources"], document["supply"]) == (["Porto", "Genoa"], [9, 8])
+
+
+def test_no_break_spaces_align_like_others(read):
+    text = "        Lyon  Supply\nPorto   1     9\nDemand  7\n"
+    assert read(text.replace(" ", "\xa0")) == read(text)
+
+
+def test_a_supply_that_is_no_number_is_not_taken_for_a_note(read, tmp_path):
+    supply = write_text(tmp_path / "supply.csv", [["Bari", 1], ["Porto", 9], ["Genoa", "n/a"]])
+    demand = write_text(tmp_path / "demand.csv", [["Lyon", 7]])
+    with pytest.raises(InvalidInput, match="cell B3: cannot read 'n/a'"):
+        read(",Lyon\nBari,1\nPorto,1\nGenoa,2\n", supply=supply, demand=demand)
+
+
 def test_the_decimal_option_settles_a_doubt(read):
     text = ";A;Supply\nX;1.234;9\nDemand;7;\n"
     assert read(text, decimal="point")["costs"] == [[1.234]]
