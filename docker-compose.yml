@@ -65,6 +65,19 @@ services:
     restart: unless-stopped
     depends_on: *after-migration
 
+  # It refuses to start until there is a key: docker compose run --rm migrate keys create NAME
+  server:
+    <<: *fuzzyfreight
+    command: [serve, --host, 0.0.0.0, --port, "8000"]
+    restart: unless-stopped
+    ports:
+      - 127.0.0.1:8000:8000
+    healthcheck:
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/readyz')"]
+      interval: 5s
+      retries: 6
+    depends_on: *after-migration
+
 volumes:
   postgres:
   redis:

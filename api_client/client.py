@@ -129,6 +129,8 @@ class Client:
 
     def purge(self, older_than: timedelta) -> int:
         """Removes the jobs and batches that finished that long ago. Returns the number of jobs."""
+        if older_than < timedelta():
+            raise InvalidInput("older_than cannot be negative")
         return self._transport.purge(older_than.total_seconds())
 
     def close(self) -> None:
@@ -142,6 +144,10 @@ class Client:
 
 
 def _connect(settings: Settings) -> Transport:
+    if settings.url:
+        from .remote import RemoteTransport
+
+        return RemoteTransport(settings.url, settings.api_key)
     from .direct import DirectTransport
 
     return DirectTransport(settings)

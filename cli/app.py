@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from ..models.errors import FuzzyFreightError, InvalidInput, NotFinished
-from . import file_commands, job_commands, problem_commands, service_commands
+from . import file_commands, job_commands, key_commands, problem_commands, service_commands
 from .exit_codes import BAD_INPUT, FAILED, INTERRUPTED, NOT_FINISHED
 from .terminal import NoteHandler, note
 
@@ -65,10 +65,12 @@ for _command in (
     service_commands.up,
     service_commands.down,
     service_commands.worker,
+    service_commands.serve,
     service_commands.migrate,
     service_commands.doctor,
 ):
     app.command(_command.__name__.rstrip("_"))(_command)
+app.add_typer(key_commands.app, name="keys")
 
 
 def main() -> None:

@@ -66,6 +66,26 @@ def worker(
     raise typer.Exit(run_worker(settings.database_url, settings.redis_url, concurrency))
 
 
+def serve(
+    host: Annotated[
+        str, typer.Option(help="Where to listen. Anything but loopback needs an API key first.")
+    ] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 8000,
+) -> None:
+    """Offer the HTTP API, until Ctrl-C or SIGTERM.
+
+    With no settings it runs on the embedded stack, and keeps that alive.
+
+    \b
+    Example:
+      fuzzyfreight serve --port 8000
+      curl --json @problem.json http://127.0.0.1:8000/v1/jobs
+    """
+    from ..api_server.main import run_server
+
+    run_server(Settings.load(), host, port)
+
+
 def migrate() -> None:
     """Create the database's tables, or bring them up to date.
 
@@ -83,9 +103,9 @@ def doctor(as_json: options.AsJson = False) -> None:
 
     It starts nothing, and exits with 1 if a part needs attention.
     """
-    from ..worker.health import examine
+    from ..api_client.diagnosis import diagnose
 
-    findings = examine(Settings.load())
+    findings = diagnose(Settings.load())
     if as_json:
         for finding in findings:
             print_json(finding)

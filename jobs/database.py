@@ -15,6 +15,8 @@ from ..models.errors import Unavailable
 from . import urls
 
 _SQLITE_BUSY_SECONDS = 30
+# Opened only as threads need them. The HTTP server needs the most.
+_POOL_SIZE = 10
 
 
 class Now(FunctionElement[float]):
@@ -137,6 +139,7 @@ def _postgresql_engine(url: URL) -> Engine:
         connect_args={**arguments, "prepare_threshold": None, "client_encoding": "utf8"},
         isolation_level="READ COMMITTED",
         pool_pre_ping=True,
+        pool_size=_POOL_SIZE,
         pool_timeout=10,
         hide_parameters=True,
     )
@@ -155,7 +158,9 @@ def _sqlite_engine(url: URL) -> Engine:
     dbapi2 = importlib.import_module("pysqlite3.dbapi2")
 
     arguments = {"timeout": _SQLITE_BUSY_SECONDS, "isolation_level": None}
-    engine = create_engine(url, module=dbapi2, connect_args=arguments, hide_parameters=True)
+    engine = create_engine(
+        url, module=dbapi2, connect_args=arguments, pool_size=_POOL_SIZE, hide_parameters=True
+    )
 
     @event.listens_for(engine, "connect")
     def _configure(connection: Any, _: Any) -> None:

@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, select
 
-from ..models.errors import NotFound
+from ..models.job import unknown_id
 from ..models.tables import submissions
-from ..models.text import quote
 
 _ID = re.compile(r"batch_([0-9a-f]{20})|job_([0-9a-f]{20})([0-9a-f]{5})")
 _FIND = select(submissions).where(
@@ -43,14 +42,8 @@ def parse(work_id: str) -> tuple[str, int | None]:
     """The token, and for a job its position."""
     found = _ID.fullmatch(work_id) if isinstance(work_id, str) else None
     if not found:
-        raise not_found(work_id)
+        raise unknown_id(work_id)
     return (found[1], None) if found[1] else (found[2], int(found[3], 16))
-
-
-def not_found(work_id: str) -> NotFound:
-    return NotFound(
-        f"no job or batch has the id {quote(work_id)}; `fuzzyfreight list` shows the recent ones"
-    )
 
 
 def find(connection: Connection, work_id: str, owner: str | None, lock: bool = False) -> Selection:
@@ -63,4 +56,4 @@ def find(connection: Connection, work_id: str, owner: str | None, lock: bool = F
             return Selection(row.id, 0, row.total - 1)
         if position is not None and position < row.total:
             return Selection(row.id, position, position)
-    raise not_found(work_id)
+    raise unknown_id(work_id)

@@ -18,6 +18,7 @@ from .chunks import PART_BYTES, RECOUNT, SELECTED_JOBS
 from .compression import compress, decompress
 from .database import Database, Now, insert_rows
 from .ids import Selection
+from .statistics import Timing, record_timings
 
 # A dead process points at its job. A lost worker seldom does, so it takes more of those.
 MOST_CRASHES = 3
@@ -48,6 +49,7 @@ class Outcomes:
     results: dict[int, bytes] = field(default_factory=dict)
     errors: dict[int, str] = field(default_factory=dict)
     out_of_memory: list[int] = field(default_factory=list)
+    timings: list[Timing] = field(default_factory=list)
 
 
 def _strike(counter: Any, most: int, error: str) -> Update:
@@ -197,6 +199,7 @@ def finish(database: Database, lease: Lease, outcomes: Outcomes) -> bool:
         if len(rows) < len(lease.positions):
             connection.execute(_HAND_BACK, lease.chunk.parameters())
         connection.execute(_RELEASE, lease.chunk.parameters())
+        record_timings(connection, outcomes.timings)
     return True
 
 

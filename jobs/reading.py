@@ -1,12 +1,12 @@
 """Fetches jobs and batches by id."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import UTC, datetime
 from typing import Any
 
 from sqlalchemy import Connection, and_, bindparam, func, select
 
-from ..models.job import STATES, UNFINISHED, Batch, Job, is_batch_id
+from ..models.job import STATES, UNFINISHED, Batch, Job, is_batch_id, unknown_id
 from ..models.result import decode_result
 from ..models.tables import chunks, jobs, results, submissions
 from . import ids
@@ -47,13 +47,26 @@ _WITH_RESULTS = (
     .order_by(jobs.c.position)
 )
 _CHUNKS = select(*chunks.c["first", "last"]).where(SELECTED_CHUNKS).order_by(chunks.c.first)
+_AMONG = submissions.c.token.in_(bindparam("tokens", expanding=True))
+_UNFINISHED_BATCHES = select(submissions.c.token).where(
+    _AMONG,
+    select(chunks.c.first)
+    .where(chunks.c.submission_id == submissions.c.id, chunks.c.queued + chunks.c.running > 0)
+    .exists(),
+)
+_UNFINISHED_JOBS = (
+    select(submissions.c.token, jobs.c.position)
+    .join_from(submissions, jobs, jobs.c.submission_id == submissions.c.id)
+    .where(_AMONG, jobs.c.position.in_(bindparam("places", expanding=True)))
+    .where(jobs.c.state.in_(UNFINISHED))
+)
 
 
 def status(database: Database, work_id: str, owner: str | None) -> Job | Batch:
     with database.read() as connection:
         work = summary(connection, ids.find(connection, work_id, owner), is_batch_id(work_id))
     if work is None:  # purged meanwhile
-        raise ids.not_found(work_id)
+        raise unknown_id(work_id)
     return work
 
 
@@ -62,7 +75,9 @@ def summary(connection: Connection, selection: ids.Selection, batch: bool) -> Jo
     return None if row is None else as_batch(row) if batch else as_job(row)
 
 
-def jobs_with_results(database: Database, work_id: str, owner: str | None) -> Iterator[Job]:
+def jobs_with_results(
+    database: Database, work_id: str, owner: str | None, offset: int
+) -> Iterator[Job]:
     """In the order submitted. One chunk is in memory at a time, and no connection is kept."""
     with database.read() as connection:
         selection = ids.find(connection, work_id, owner)
@@ -73,15 +88,33 @@ def jobs_with_results(database: Database, work_id: str, owner: str | None) -> It
 
     def stream() -> Iterator[Job]:
         for first, last in pages:
-            page = selection._replace(first=first, last=last)
+            if last < offset:
+                continue
+            page = selection._replace(first=max(first, offset), last=last)
             with database.read() as connection:
                 rows = connection.execute(_WITH_RESULTS, page.parameters()).all()
             if not rows:  # purged meanwhile
-                raise ids.not_found(work_id)
+                raise unknown_id(work_id)
             for row in rows:
                 yield as_job(row[:-2], row.data and decode_result(row.format, decompress(row.data)))
 
     return stream()
+
+
+def unfinished(database: Database, work_ids: Collection[str]) -> set[str]:
+    """Which of these are still queued or running, in two queries for every thousand."""
+    places, found = list(map(ids.parse, work_ids)), set[str]()
+    with database.read() as connection:
+        for start in range(0, len(places), 1000):
+            some = places[start : start + 1000]
+            if tokens := [token for token, position in some if position is None]:
+                busy = connection.scalars(_UNFINISHED_BATCHES, {"tokens": tokens})
+                found.update(ids.submission_id("batch", token) for token in busy)
+            if singles := [place for place in some if place[1] is not None]:
+                tokens, positions = (list(set(column)) for column in zip(*singles, strict=True))
+                rows = connection.execute(_UNFINISHED_JOBS, {"tokens": tokens, "places": positions})
+                found.update(ids.job_id(*row) for row in rows)
+    return found.intersection(work_ids)
 
 
 def as_job(row: Any, result: Any = None) -> Job:

@@ -12,13 +12,15 @@ _CHUNKS_A_TRANSACTION = 10
 _HIDE = update(submissions).values(stage="removed", key=None)
 
 
-def purge(database: Database, older_than: float) -> int:
+def purge(database: Database, older_than: float, owner: str | None) -> int:
     """Removes the jobs and batches that finished that many seconds ago; returns how many jobs."""
     with database.read() as connection:
         cutoff = connection.execute(select(Now())).scalar_one() - older_than
     finished = (submissions.c.stage == "accepted") & ~_has_chunk(
         or_(chunks.c.queued > 0, chunks.c.holder.is_not(None), chunks.c.changed_at > cutoff)
     )
+    if owner is not None:
+        finished &= submissions.c.owner == owner
     candidates = select(submissions.c.id).where(finished).limit(_SUBMISSIONS_A_TRANSACTION)
     count = 0
     while True:

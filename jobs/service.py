@@ -30,8 +30,8 @@ class JobService:
     def status(self, work_id: str) -> Job | Batch:
         return reading.status(self.database, work_id, self.owner)
 
-    def results(self, work_id: str) -> Iterator[Job]:
-        return reading.jobs_with_results(self.database, work_id, self.owner)
+    def results(self, work_id: str, offset: int = 0) -> Iterator[Job]:
+        return reading.jobs_with_results(self.database, work_id, self.owner, offset)
 
     def cancel(self, work_id: str) -> Job | Batch:
         steering.cancel(self.database, work_id, self.owner)
@@ -50,7 +50,7 @@ class JobService:
         return listing.list_batches(self.database, wanted, self.owner)
 
     def purge(self, older_than: float) -> int:
-        return removing.purge(self.database, older_than)
+        return removing.purge(self.database, older_than, self.owner)
 
     def live_workers(self) -> int:
         return sweeping.live_workers(self.database)

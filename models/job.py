@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, get_args
 
 import msgspec
 
-from .errors import InvalidInput
+from .errors import InvalidInput, NotFound
 from .limits import MAX_KEY_LENGTH, MAX_PAGE
 from .result import Record, Result
 from .text import checked_text, quote, suggestion
@@ -80,6 +80,12 @@ class Finding(Record, frozen=True):
 
 def is_batch_id(work_id: str) -> bool:
     return str(work_id).startswith("batch_")
+
+
+def unknown_id(work_id: str) -> NotFound:
+    return NotFound(
+        f"no job or batch has the id {quote(work_id)}; `fuzzyfreight list` shows the recent ones"
+    )
 
 
 def checked_time_limit(seconds: float | None) -> float | None:

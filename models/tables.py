@@ -142,6 +142,17 @@ workers = Table(
     Column("seen_at", Double, nullable=False),
 )
 
+# A histogram: the jobs solved within `bound` seconds, but not within the next lower bound.
+solve_times = Table(
+    "fuzzyfreight_solve_times",
+    metadata,
+    Column("bound", Double, primary_key=True),
+    # Several rows to a bound, so that workers do not queue up for one.
+    Column("shard", SmallInteger, primary_key=True),
+    Column("jobs", BigInteger, nullable=False),
+    Column("seconds", Double, nullable=False),
+)
+
 api_keys = Table(
     "fuzzyfreight_api_keys",
     metadata,

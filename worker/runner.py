@@ -9,6 +9,7 @@ from ..jobs import leases
 from ..jobs.database import Database
 from ..jobs.ids import submission_id
 from ..jobs.leases import Lease, Outcomes
+from ..jobs.statistics import Timing
 from ..models.errors import SolveFailed, Unavailable
 from ..models.problem import Problem
 from ..models.result import Result, encode_result
@@ -78,7 +79,9 @@ class Runner:
             stack, budget = pending.popleft(), Budget(lease.time_limit)
             try:
                 keeper.begin(stack.keys(), budget)
+                began = time.monotonic()
                 solved = solve_alike(list(stack.values()), budget)
+                outcomes.timings.append(Timing(len(stack), time.monotonic() - began))
                 outcomes.results.update(zip(stack, map(_encoded, solved), strict=True))
             except Exception as error:
                 if len(stack) > 1:  # whatever it was, it must touch only the job that caused it

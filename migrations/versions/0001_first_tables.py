@@ -111,6 +111,13 @@ def upgrade() -> None:
         sa.Column("seen_at", sa.Double, nullable=False),
     )
     op.create_table(
+        "fuzzyfreight_solve_times",
+        sa.Column("bound", sa.Double, primary_key=True),
+        sa.Column("shard", sa.SmallInteger, primary_key=True),
+        sa.Column("jobs", sa.BigInteger, nullable=False),
+        sa.Column("seconds", sa.Double, nullable=False),
+    )
+    op.create_table(
         "fuzzyfreight_api_keys",
         sa.Column("digest", sa.Text, primary_key=True),
         sa.Column("name", sa.Text, nullable=False),

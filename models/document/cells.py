@@ -155,7 +155,8 @@ def _object(cell: Mapping[Any, Any], row: int, into: Cells, path: FieldPath) -> 
         if cell.get(side) is not None:
             into.own_shapes.setdefault(side, {})[row] = shape_at(cell[side], (*path, side))
     defaults = {"m": None, "n": cell["m"], "alpha": 0, "beta": 0}
-    return (OBJECT, *(plain_number(cell.get(k, v), (*path, k)) for k, v in defaults.items()))
+    parts = {k: default if cell.get(k) is None else cell[k] for k, default in defaults.items()}
+    return (OBJECT, *(plain_number(value, (*path, k)) for k, value in parts.items()))
 
 
 def check_keys(

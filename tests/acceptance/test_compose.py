@@ -10,6 +10,7 @@ import pytest
 import yaml
 
 from support.cases import EXAMPLES, ROOT
+from support.deployment import Server
 from support.processes import Cli, Daemon, environment
 from support.servers import PASSWORD, Redis
 
@@ -72,3 +73,13 @@ def test_its_commands_and_settings_run_the_main_job(services, postgres, tmp_path
             worker.await_event("worker_started")
         assert "158.75" in cli("submit", EXAMPLES / "paper.json", "--wait").stdout
         assert "2 running" in cli("doctor").stdout
+
+        assert "keys create" in cli(*services["server"]["command"], code=2).stderr
+        key = cli.id("keys", "create", "shop")
+        # Later flags win: the container's address and port are not ours to take.
+        server = Server(start("server", "--host", "127.0.0.1", "--port", 0))
+        _, _, *probe = services["server"]["healthcheck"]["test"]
+        probe = [part.replace(":8000", f":{server.port}") for part in probe]
+        assert subprocess.run([sys.executable, *probe], env={}).returncode == 0
+        remote = Cli(environment(url=server.url, api_key=key))
+        assert "158.75" in remote("submit", EXAMPLES / "paper.json", "--wait").stdout

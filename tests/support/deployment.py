@@ -1,7 +1,9 @@
 """A database, a Redis and any number of workers."""
 
 from contextlib import closing
+from functools import partialmethod
 
+import httpx
 from sqlalchemy import text
 
 from fuzzyfreight.api_client import Client
@@ -31,6 +33,9 @@ class Deployment:
         worker.await_event("worker_started")
         return worker
 
+    def server(self, env=None):
+        return Server(self.start("serve", "--port", 0, env=env))
+
     def sql(self, statement):
         return run_sql(self.database_url, statement)
 
@@ -38,6 +43,19 @@ class Deployment:
         for daemon in self.daemons:
             daemon.kill()
         self.client.close()
+
+
+class Server:
+    def __init__(self, daemon):
+        self.daemon, self.url = daemon, daemon.await_event("server_started")["url"]
+        self.port = int(self.url.rpartition(":")[2])
+
+    def request(self, method, path, key=None, headers=None, **more):
+        headers = (headers or {}) | ({"Authorization": f"Bearer {key}"} if key else {})
+        with httpx.Client(trust_env=False, verify=False, timeout=60) as client:
+            return client.request(method, self.url + path, headers=headers, **more)
+
+    get, post = partialmethod(request, "GET"), partialmethod(request, "POST")
 
 
 def run_sql(database_url, statement):

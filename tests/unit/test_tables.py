@@ -124,9 +124,9 @@ def test_a_refusal_names_the_cell(tmp_path, rows, message):
 def test_names_may_stand_behind_their_rows(read, tmp_path):
     assert read("Supply,Lyon,\n9,1,Porto\n8,2,Genoa\n,7,Demand\n")["sources"] == ["Porto", "Genoa"]
     document = read(
-        "Lyon,\n1,Porto\n2,Genoa\n",
+        "Lyon,Graz,\n1,3,Porto\n2,4,Genoa\n",
         supply=write_text(tmp_path / "supply.csv", [["Genoa", 8], ["Porto", 9]]),
-        demand=write_text(tmp_path / "demand.csv", [["Lyon", 7]]),
+        demand=write_text(tmp_path / "demand.csv", [["Lyon", 7], ["Graz", 1]]),
     )
     assert (document["sources"], document["supply"]) == (["Porto", "Genoa"], [9, 8])
 

@@ -1,0 +1,141 @@
+"""Requests to the HTTP API, with time-outs and retries. Every request is safe to repeat."""
+
+import random
+import re
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from typing import IO, Any, TypeVar
+
+import httpx
+import msgspec
+
+from ..models.errors import FuzzyFreightError, InvalidInput, Unavailable
+from ..models.wire import Failure
+
+T = TypeVar("T")
+_PAUSES = (0.1, 0.2, 0.4, 0.8, 1.6)
+_PASSING_STATUSES = (408, 429, 502, 503, 504)
+_CONNECT_SECONDS, ANSWER_SECONDS = 3, 20
+_LONGEST_RETRY_AFTER = 5
+_BLOCK_BYTES = 2**20
+
+
+class Outage(Unavailable):
+    """A failure that may pass."""
+
+    def __init__(self, message: str, retry_after: float = 0) -> None:
+        super().__init__(message)
+        self.retry_after = retry_after
+
+
+class Patience:
+    """Backs off, and gives up after a few seconds and at least one retry."""
+
+    def __init__(self) -> None:
+        self._pauses, self._since = iter(_PAUSES), None
+
+    def sit_out(self, outage: Outage) -> None:
+        now, pause = time.monotonic(), next(self._pauses, None)
+        self._since = self._since or now
+        if pause is None or now - self._since > sum(_PAUSES):
+            raise Unavailable(str(outage)) from None
+        time.sleep(max(pause * random.uniform(0.7, 1), outage.retry_after))
+
+
+class Connection:
+    def __init__(self, url: str, api_key: str | None) -> None:
+        base = _parsed(url)
+        if api_key and not re.fullmatch(r"[!-~]+", api_key):
+            raise InvalidInput("the API key has a space or a strange character; copy it again")
+        self.description = f"the server at {base}"
+        self._http = httpx.Client(
+            base_url=base,
+            headers={"Authorization": f"Bearer {api_key}"} if api_key else {},
+            # A proxy's loopback is not ours.
+            trust_env=base.host not in ("localhost", "127.0.0.1", "::1"),
+            # Loading certificates takes a while, and plain HTTP needs none.
+            verify=base.scheme == "https",
+            limits=httpx.Limits(max_connections=None),
+        )
+
+    def call(self, kind: type[T], method: str, path: str, **request: Any) -> T:
+        patience = Patience()
+        while True:
+            try:
+                with self.stream(method, path, **request) as response:
+                    return self.decode(response.read(), kind)
+            except Outage as outage:
+                patience.sit_out(outage)
+
+    @contextmanager
+    def stream(
+        self,
+        method: str,
+        path: str,
+        *,
+        query: Mapping[str, Any] = {},
+        headers: Mapping[str, str] = {},
+        body: IO[bytes] | None = None,
+        seconds: float = ANSWER_SECONDS,
+    ) -> Iterator[httpx.Response]:
+        """One attempt. `seconds` is the longest silence that is borne."""
+        try:
+            with self._http.stream(
+                method,
+                path,
+                params={name: value for name, value in query.items() if value is not None},
+                headers=headers,
+                content=body and _from_the_start(body),
+                timeout=httpx.Timeout(seconds, connect=_CONNECT_SECONDS),
+            ) as response:
+                if not response.is_success:
+                    raise self._error(response)
+                yield response
+        except httpx.RequestError as error:
+            raise Outage(
+                f"cannot reach {self.description}: {str(error).rstrip('.') or 'it broke off'}. "
+                "Is it running, and is FUZZYFREIGHT_URL right?"
+            ) from None
+
+    def decode(self, data: bytes | bytearray, kind: type[T]) -> T:
+        try:
+            return msgspec.json.decode(data, type=kind)
+        except msgspec.DecodeError:
+            raise self._stranger("something else than expected") from None
+
+    def close(self) -> None:
+        self._http.close()
+
+    def _error(self, response: httpx.Response) -> FuzzyFreightError:
+        error = self._stranger(f"{response.status_code} {response.reason_phrase}")
+        with suppress(msgspec.DecodeError):
+            error = msgspec.json.decode(response.read(), type=Failure).as_error()
+        if response.status_code not in _PASSING_STATUSES:
+            return error
+        asked = response.headers.get("retry-after", "")
+        return Outage(
+            str(error), min(float(asked), _LONGEST_RETRY_AFTER) if asked.isdecimal() else 0
+        )
+
+    def _stranger(self, answer: str) -> Unavailable:
+        return Unavailable(
+            f"{self.description} answered {answer}; is it running, and is FUZZYFREIGHT_URL right?"
+        )
+
+
+def _parsed(url: str) -> httpx.URL:
+    with suppress(httpx.InvalidURL, UnicodeError):
+        base = httpx.URL(url)
+        is_bare = not (base.userinfo or base.query or base.fragment)
+        if base.scheme in ("http", "https") and base.host and is_bare and (base.port or 0) < 2**16:
+            return base
+    raise InvalidInput(
+        "FUZZYFREIGHT_URL must look like http://host:8000; the key goes in FUZZYFREIGHT_API_KEY"
+    )
+
+
+def _from_the_start(body: IO[bytes]) -> Iterator[bytes]:
+    body.seek(0)
+    while block := body.read(_BLOCK_BYTES):
+        yield block

@@ -1,0 +1,137 @@
+"""The way through the HTTP API."""
+
+import math
+import re
+import tempfile
+import time
+import uuid
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
+from datetime import UTC
+from typing import TYPE_CHECKING, Any, Literal
+
+import msgspec
+
+from ..models.job import Batch, Filter, Job, Terms, is_batch_id, unknown_id
+from ..models.wire import JSON, JSON_LINES, BatchPage, JobPage, Purged, Readiness, key_as_header
+from .connection import ANSWER_SECONDS, Connection, Outage, Patience
+
+if TYPE_CHECKING:
+    from ..models.problem import Problem
+
+_IN_MEMORY_BYTES = 2**23
+# A slow server still gets through this much of an upload in a second.
+_BYTES_A_SECOND = 2**19
+_LONG_WRITE_SECONDS = 600
+_READINESS_SECONDS = 5
+
+
+class RemoteTransport:
+    def __init__(self, url: str, api_key: str | None) -> None:
+        self.connection = Connection(url, api_key)
+        self._saw_workers_at = -math.inf
+
+    def submit(
+        self, kind: Literal["job", "batch"], problems: Iterable["Problem"], terms: Terms
+    ) -> Job | Batch:
+        # Written out first, so that it can be sent again, and is not sent at all if reading fails.
+        with tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES) as body:
+            for problem in problems:
+                body.write(msgspec.json.encode(problem.to_dict()) + b"\n")
+            headers = {
+                "Content-Type": JSON if kind == "job" else JSON_LINES,
+                "Content-Length": str(body.tell()),
+                # With a key, a reply that was lost cannot lead to a second job.
+                "Idempotency-Key": key_as_header(terms.key or str(uuid.uuid4())),
+            }
+            return self.connection.call(
+                Job if kind == "job" else Batch,
+                "POST",
+                "v1/jobs" if kind == "job" else "v1/batches",
+                query={"priority": terms.priority, "time_limit": terms.time_limit},
+                headers=headers,
+                body=body,
+                seconds=ANSWER_SECONDS + body.tell() / _BYTES_A_SECOND,
+            )
+
+    def status(self, work_id: str) -> Job | Batch:
+        return self.watch(work_id, 0)
+
+    def watch(self, work_id: str, seconds: float) -> Job | Batch:
+        query = {"wait": seconds, "result": None if is_batch_id(work_id) else False}
+        return self._about(work_id, "GET", "", query=query, seconds=ANSWER_SECONDS + seconds)
+
+    def readiness(self) -> Readiness:
+        return self.connection.call(Readiness, "GET", "readyz")
+
+    def lacks_workers(self) -> bool:
+        if time.monotonic() < self._saw_workers_at + _READINESS_SECONDS:
+            return False
+        readiness = self.readiness()
+        if readiness.workers:
+            self._saw_workers_at = time.monotonic()
+        return not (readiness.workers or readiness.starting)
+
+    def results(self, work_id: str) -> Iterator[Job]:
+        if not is_batch_id(work_id):
+            return iter([self.connection.call(Job, "GET", _path(work_id))])
+        self.status(work_id)  # an unknown id fails now, not when the first job is asked for
+        return self._streamed(f"{_path(work_id)}/results")
+
+    def cancel(self, work_id: str) -> Job | Batch:
+        return self._about(work_id, "POST", "/cancel", seconds=_LONG_WRITE_SECONDS)
+
+    def retry(self, work_id: str) -> Job | Batch:
+        return self._about(work_id, "POST", "/retry", seconds=_LONG_WRITE_SECONDS)
+
+    def list_jobs(self, wanted: Filter) -> list[Job]:
+        return self.connection.call(JobPage, "GET", "v1/jobs", query=_query(wanted)).items
+
+    def list_batches(self, wanted: Filter) -> list[Batch]:
+        return self.connection.call(BatchPage, "GET", "v1/batches", query=_query(wanted)).items
+
+    def purge(self, older_than: float) -> int:
+        request = {"query": {"older_than": older_than}, "seconds": _LONG_WRITE_SECONDS}
+        return self.connection.call(Purged, "POST", "v1/purge", **request).removed
+
+    def close(self) -> None:
+        self.connection.close()
+
+    def _about(self, work_id: str, method: str, action: str, **request: Any) -> Job | Batch:
+        kind = Batch if is_batch_id(work_id) else Job
+        return self.connection.call(kind, method, _path(work_id) + action, **request)
+
+    def _streamed(self, path: str) -> Iterator[Job]:
+        """Resumes where a stream broke off."""
+        count, patience = 0, Patience()
+        while True:
+            try:
+                with self.connection.stream("GET", path, query={"offset": count}) as response:
+                    for line in _lines(response.iter_bytes()):
+                        yield self.connection.decode(line, Job)
+                        count, patience = count + 1, Patience()
+                return
+            except Outage as outage:
+                patience.sit_out(outage)
+
+
+def _path(work_id: str) -> str:
+    if not isinstance(work_id, str) or not re.fullmatch(r"\w{1,64}", work_id, re.ASCII):
+        raise unknown_id(work_id)  # it would be part of the path
+    return f"v1/{'batches' if is_batch_id(work_id) else 'jobs'}/{work_id}"
+
+
+def _query(wanted: Filter) -> dict[str, Any]:
+    since = wanted.since and wanted.since.astimezone(UTC).isoformat()
+    return {key: value or None for key, value in (asdict(wanted) | {"since": since}).items()}
+
+
+def _lines(blocks: Iterable[bytes]) -> Iterator[bytearray]:
+    """Parted at line feeds alone; httpx would also part at characters that a name may hold."""
+    line = bytearray()
+    for block in blocks:
+        *ends, rest = block.split(b"\n")
+        for end in ends:
+            yield line + end
+            line.clear()
+        line += rest

@@ -1,0 +1,58 @@
+"""Who is asking. Checked in the database on every request, so a revocation holds at once."""
+
+import re
+from typing import Annotated
+
+from fastapi import Depends, HTTPException, Request
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+
+from ..jobs import keys
+from ..jobs.service import JobService
+from ..models.errors import Unauthorized
+from .backend import TheBackend
+
+_bearer = HTTPBearer(
+    scheme_name="ApiKey", description="From `fuzzyfreight keys create NAME`.", auto_error=False
+)
+_LOCAL_HOST = re.compile(r"(localhost|127(\.\d{1,3}){3}|\[::1\])(:\d+)?", re.IGNORECASE)
+# Browsers and proxies add these. Either would let a stranger reach loopback.
+_RELAY_HEADERS = ("origin", "forwarded", "x-forwarded-for")
+_FORM_TYPES = ("application/x-www-form-urlencoded", "multipart/form-data", "text/plain")
+_MAKE_A_KEY = "`fuzzyfreight keys create NAME` makes one"
+
+
+async def _service(
+    request: Request,
+    backend: TheBackend,
+    bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)],
+) -> JobService:
+    if bearer:
+        owner = await backend.look_up(keys.owner_of, backend.database, bearer.credentials)
+        if owner is None:
+            raise Unauthorized(f"the API key is unknown or revoked; {_MAKE_A_KEY}")
+        request.state.owner = owner
+        return backend.service(owner)
+    if not backend.is_local or await backend.look_up(keys.ever_made, backend.database):
+        raise Unauthorized(
+            "this server needs an API key, as `Authorization: Bearer KEY` or in "
+            f"FUZZYFREIGHT_API_KEY; {_MAKE_A_KEY}"
+        )
+    _require_local_program(request)
+    return backend.service(None)
+
+
+def _require_local_program(request: Request) -> None:
+    headers = request.headers
+    if not _LOCAL_HOST.fullmatch(headers.get("host", "")) or any(
+        name in headers for name in _RELAY_HEADERS
+    ):
+        raise HTTPException(
+            403,
+            "with no API key, this server answers only programs that call it as localhost, "
+            f"and no web page or proxy; {_MAKE_A_KEY}",
+        )
+    if headers.get("content-type", "").lower().startswith(_FORM_TYPES):
+        raise HTTPException(415, "send `Content-Type: application/json`, as `curl --json` does")
+
+
+Service = Annotated[JobService, Depends(_service)]

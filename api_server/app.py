@@ -1,0 +1,69 @@
+"""Puts the routes together, and records every request."""
+
+import functools
+import time
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from ..worker.log import event
+from . import job_routes, monitoring, submit_routes
+from .backend import Backend
+from .failures import respond
+from .openapi import document
+
+
+def create_app(backend: Backend) -> FastAPI:
+    app = FastAPI(
+        lifespan=backend.running,
+        # The interactive pages would load scripts from the internet.
+        docs_url=None,
+        redoc_url=None,
+        redirect_slashes=False,
+        generate_unique_id_function=lambda route: route.name,
+        exception_handlers=dict.fromkeys((HTTPException, RequestValidationError), _refuse),
+    )
+    app.state.backend = backend
+    for module in (submit_routes, job_routes, monitoring):
+        app.include_router(module.router)
+    app.add_middleware(_Recorder)
+    app.openapi = functools.cache(lambda: document(app))
+    return app
+
+
+async def _refuse(_: Request, error: Exception) -> Response:
+    return respond(error)
+
+
+class _Recorder:
+    """Answers errors, and logs and times each request. No header and no query is logged."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self._app(scope, receive, send)
+            return
+        started, status = time.monotonic(), 0
+
+        async def sending(message: Message) -> None:
+            nonlocal status
+            status = message.get("status", status)
+            await send(message)
+
+        try:
+            await self._app(scope, receive, sending)
+        except Exception as error:
+            response = respond(error)
+            if not status:  # else the reply breaks off, which tells the client that it is not whole
+                await response(scope, receive, sending)
+
+        seconds, state = time.monotonic() - started, scope.get("state", {})
+        route = scope["route"].name if "route" in scope else "other"
+        monitoring.REQUEST_SECONDS.labels(route, status).observe(seconds)
+        if scope["path"].startswith("/v1/"):
+            known = {key: state[key] for key in ("owner", "id") if key in state}
+            event("request", route=route, status=status, seconds=round(seconds, 4), **known)

@@ -1,0 +1,87 @@
+"""The bridge from the event loop to the blocking job code."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator, Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager
+from typing import Annotated, Any, TypeVar
+
+from fastapi import Depends, Request
+
+from ..jobs import reading
+from ..jobs.service import JobService
+from ..models.errors import Unavailable
+from ..models.settings import positive_setting
+from ..worker.log import event
+from ..worker.stores import Stores
+from .watcher import Watcher
+
+T = TypeVar("T")
+# Every request begins with a lookup, so a database that hangs is a 503 after this long.
+_LOOKUP_SECONDS = 4
+_KEEP_ALIVE_SECONDS = 1
+_LARGE_UPLOADS_AT_ONCE = 2
+
+
+class Backend:
+    def __init__(self, stores: Stores, is_local: bool, is_stopping: Callable[[], bool]) -> None:
+        self.stores, self.database, self.is_local = stores, stores.database, is_local
+        self.largest_batch = int(positive_setting("MAX_BATCH_MB", 4096) * 2**20)
+        self.large_uploads = asyncio.Semaphore(_LARGE_UPLOADS_AT_ONCE)
+        self.watcher = Watcher(
+            lambda work_ids: self.look_up(reading.unfinished, self.database, work_ids), is_stopping
+        )
+        # Apart, so that a lookup never waits behind a write or a large result.
+        self._lookups, self._writes = ThreadPoolExecutor(3), ThreadPoolExecutor(4)
+        self._to_wake: asyncio.Queue[tuple[str, int]] = asyncio.Queue()
+
+    def service(self, owner: str | None) -> JobService:
+        loop = asyncio.get_running_loop()
+
+        def wake(work_id: str, count: int) -> None:
+            loop.call_soon_threadsafe(self._to_wake.put_nowait, (work_id, count))
+
+        return JobService(self.database, wake, owner)
+
+    async def look_up(self, call: Callable[..., T], *arguments: Any) -> T:
+        try:
+            async with asyncio.timeout(_LOOKUP_SECONDS):
+                return await asyncio.wrap_future(self._lookups.submit(call, *arguments))
+        except TimeoutError:
+            raise Unavailable(f"{self.database.description} does not answer") from None
+
+    async def write(self, call: Callable[..., T], *arguments: Any) -> T:
+        """With no time limit: a write that was given up on could still take effect."""
+        return await asyncio.wrap_future(self._writes.submit(call, *arguments))
+
+    @asynccontextmanager
+    async def running(self, _: object) -> AsyncIterator[None]:
+        duties = [self.watcher.run(), self._wake_workers(), self._keep_stack_alive()]
+        tasks = list(map(asyncio.create_task, duties))
+        yield
+        for task in tasks:
+            task.cancel()
+
+    async def _wake_workers(self) -> None:
+        """One ring serves all that came meanwhile, and no reply waits for a slow Redis."""
+        while True:
+            work_id, count = await self._to_wake.get()
+            while not self._to_wake.empty():
+                count += self._to_wake.get_nowait()[1]
+            await asyncio.to_thread(self.stores.wake, work_id, count)
+
+    async def _keep_stack_alive(self) -> None:
+        while self.stores.home:
+            await asyncio.sleep(_KEEP_ALIVE_SECONDS)
+            try:
+                await asyncio.to_thread(self.stores.keep_running)
+            except (Unavailable, OSError) as error:
+                event("stack_unavailable", logging.WARNING, error=str(error))
+
+
+async def _backend(request: Request) -> Backend:
+    return request.app.state.backend
+
+
+TheBackend = Annotated[Backend, Depends(_backend)]

@@ -1,0 +1,25 @@
+"""The examples of the OpenAPI document."""
+
+PROBLEM = {
+    "name": "week 12",
+    "notation": "lr",
+    "sources": ["Porto", "Lübeck"],
+    "destinations": ["Lyon", "Graz"],
+    "supply": [[90, 100, 5, 10], 120],
+    "demand": [[70, 5, 8], [55, 65]],
+    "costs": [
+        [[11, 12, 1, 4], None],
+        [14, {"m": 9, "n": 10, "alpha": 1, "beta": 3, "right": "power:2"}],
+    ],
+}
+BATCH = [
+    PROBLEM,
+    {
+        "sources": ["Porto"],
+        "destinations": ["Lyon"],
+        "supply": [50],
+        "demand": [60],
+        "shortage_cost": 40,
+        "lanes": [{"source": "Porto", "destination": "Lyon", "cost": [11, 13], "capacity": 45}],
+    },
+]

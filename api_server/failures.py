@@ -1,0 +1,69 @@
+"""Turns every error into problem details (RFC 9457)."""
+
+import logging
+from collections.abc import Mapping
+from http import HTTPStatus
+
+import msgspec
+from fastapi import Response
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from ..models.errors import InvalidBatch, InvalidInput, Unavailable
+from ..models.wire import STATUSES, Failure, Fault
+from ..worker.log import event
+
+PROBLEM_JSON = "application/problem+json"
+_HEADERS = {
+    401: {"WWW-Authenticate": "Bearer"},
+    # Or the rest of the body would be read, to keep the connection.
+    413: {"Connection": "close"},
+    503: {"Retry-After": "1"},
+}
+
+
+class Refusal(Exception):
+    """A failure that has been described already."""
+
+    def __init__(self, failure: Failure) -> None:
+        self.failure = failure
+
+
+def respond(error: Exception) -> Response:
+    failure = describe(error)
+    own: Mapping[str, str] = getattr(error, "headers", None) or {}
+    headers = {**_HEADERS.get(failure.status, {}), **own}
+    return Response(msgspec.json.encode(failure), failure.status, headers, PROBLEM_JSON)
+
+
+def describe(error: Exception) -> Failure:
+    match error:
+        case Refusal():
+            return error.failure
+        case HTTPException():
+            return _failure(error.status_code, error.detail)
+        case ClientDisconnect():
+            return _failure(400, "the body broke off, and nothing was stored")
+        case RequestValidationError():
+            faults = [Fault(e["msg"], parameter=str(e["loc"][-1])) for e in error.errors()]
+            return _failure(422, "; ".join(str(fault.as_error()) for fault in faults), faults)
+        case InvalidBatch():
+            return _failure(422, str(error), list(map(Fault.of, error.errors)), error.count)
+        case Unavailable() | OSError() | MemoryError():
+            # The cause names our hosts and folders, which are not the caller's business.
+            event("unavailable", logging.WARNING, error=str(error) or type(error).__name__)
+            return _failure(503, "the service is unavailable for now; the server's log says why")
+    for kind, status in STATUSES.items():
+        if isinstance(error, kind):
+            faults = [Fault.of(error)] if isinstance(error, InvalidInput) else []
+            return _failure(status, str(error), faults)
+    event("internal_error", logging.ERROR)
+    return _failure(500, "an internal error; the server's log has the details")
+
+
+def _failure(
+    status: int, detail: str, faults: list[Fault] | None = None, invalid: int | None = None
+) -> Failure:
+    title = HTTPStatus(status).phrase
+    return Failure("about:blank", title, status, detail, tuple(faults or ()), invalid)

@@ -1,0 +1,60 @@
+"""From a request's body to stored jobs. As a program, it reads the body on standard input."""
+
+import sys
+from collections.abc import Iterable
+from contextlib import closing
+from typing import NamedTuple
+
+import msgspec
+
+from ..formats import files, json_stream
+from ..formats.encoding import narrowed
+from ..formats.entries import json_entries, only_problem, valid_problems
+from ..jobs.service import JobService
+from ..jobs.submitting import Kind
+from ..models.errors import InvalidInput
+from ..models.job import Batch, Job, Terms
+from ..models.settings import Settings
+from ..models.wire import Failure
+from ..worker.log import log_as_json
+from ..worker.stores import Stores
+
+
+class Order(NamedTuple):
+    kind: Kind
+    terms: Terms
+    owner: str | None
+
+
+class Answer(NamedTuple):
+    job: Job | None = None
+    batch: Batch | None = None
+    failure: Failure | None = None
+
+
+def store(service: JobService, kind: Kind, blocks: Iterable[bytes], terms: Terms) -> Job | Batch:
+    layout, documents = json_stream.split(narrowed(blocks), is_lines=kind == "batch")
+    if kind == "batch":
+        return service.submit(kind, valid_problems(json_entries(documents)), terms)
+    if layout != "one":
+        raise InvalidInput("this route takes one problem; send several to /v1/batches")
+    return service.submit(kind, [only_problem(json_entries(documents))], terms)
+
+
+def _answer(order: Order) -> Answer:
+    try:
+        with closing(Stores(Settings.load())) as stores:
+            service = JobService(stores.database, stores.wake, order.owner)
+            work = store(service, order.kind, files.blocks(files.STANDARD_INPUT), order.terms)
+    except Exception as error:
+        from .failures import describe  # slow to import
+
+        return Answer(failure=describe(error))
+    return Answer(job=work) if isinstance(work, Job) else Answer(batch=work)
+
+
+if __name__ == "__main__":
+    log_as_json()
+    sys.stdout.buffer.write(
+        msgspec.json.encode(_answer(msgspec.json.decode(sys.argv[1], type=Order)))
+    )

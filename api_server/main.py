@@ -1,0 +1,78 @@
+"""Runs the server in this process until it is told to stop."""
+
+import gc
+import ipaddress
+import signal
+import socket
+from contextlib import closing
+
+import uvicorn
+
+from ..jobs import keys
+from ..models.errors import InvalidInput, Unavailable
+from ..models.settings import Settings
+from ..worker.log import event, log_as_json
+from ..worker.stores import Stores
+from .app import create_app
+from .backend import Backend
+
+_GRACE_SECONDS = 8
+
+
+def run_server(settings: Settings, host: str, port: int) -> None:
+    """Wrong settings raise at once; later outages are answered with 503."""
+    with closing(Stores(settings)) as stores:
+        stores.check_settings()
+        family, address = _resolve(host, port)
+        is_local = ipaddress.ip_address(address[0]).is_loopback
+        if not keys.ever_made(stores.database) and not is_local:
+            raise InvalidInput(
+                f"with no API key, anyone who reaches {host} could use the service; "
+                "make a key first with `fuzzyfreight keys create NAME`"
+            )
+        backend = Backend(stores, is_local, is_stopping=lambda: server.should_exit)
+        config = uvicorn.Config(
+            create_app(backend),
+            log_config=None,
+            access_log=False,
+            proxy_headers=False,
+            server_header=False,
+            ws="none",
+            # Longer than clients and proxies keep a connection, so that they close it first.
+            timeout_keep_alive=120,
+            timeout_graceful_shutdown=_GRACE_SECONDS,
+        )
+        server = uvicorn.Server(config)
+        with _listen(family, address) as listener:
+            log_as_json()
+            stores.keep_running()
+            # Uvicorn raises the signal again once it has stopped, which must not cut this short.
+            for number in (signal.SIGINT, signal.SIGTERM):
+                signal.signal(number, server.handle_exit)
+            gc.freeze()
+            shown = f"[{address[0]}]" if family == socket.AF_INET6 else address[0]
+            event("server_started", url=f"http://{shown}:{listener.getsockname()[1]}")
+            server.run([listener])
+        event("server_stopped")
+
+
+def _resolve(host: str, port: int) -> tuple[socket.AddressFamily, tuple[str, int]]:
+    try:
+        found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+    except (OSError, UnicodeError):
+        raise InvalidInput(f"{host!r} is no address or known name", source="--host") from None
+    family, *_, address = min(found)  # IPv4 first
+    return family, (str(address[0]), port)
+
+
+def _listen(family: socket.AddressFamily, address: tuple[str, int]) -> socket.socket:
+    try:
+        listener = socket.create_server(address, family=family, backlog=2048)
+    except OSError as error:
+        cause = str(error.strerror).partition(" (")[0]
+        raise Unavailable(
+            f"cannot listen on {address[0]}, port {address[1]}: {cause}; try another --port"
+        ) from None
+    # Connections inherit it. asyncio sets it only on sockets that it has made itself.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

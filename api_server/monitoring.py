@@ -1,0 +1,96 @@
+"""The routes for probes and Prometheus. They need no key, and tell nothing of any job."""
+
+import asyncio
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from fastapi import APIRouter, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import Histogram, Metric, generate_latest
+from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily
+from prometheus_client.utils import floatToGoString
+
+from ..jobs import sweeping
+from ..jobs.database import Database
+from ..jobs.statistics import statistics
+from ..models.errors import Unavailable
+from ..models.wire import JSON, Readiness
+from ..worker.stores import Stores
+from .backend import TheBackend
+from .replies import failures, reply, schema
+
+router = APIRouter(tags=["monitoring"])
+REQUEST_SECONDS = Histogram(
+    "fuzzyfreight_request_seconds",
+    "Time to answer a request, long polls included.",
+    ["route", "status"],
+    registry=None,
+)
+_READY = {"description": "Ready", "content": {JSON: {"schema": schema("Readiness")}}}
+_REDIS_SECONDS = 0.5
+
+
+@router.get("/healthz", response_class=PlainTextResponse)
+async def get_health() -> str:
+    """Answers while the server's process lives."""
+    return "ok\n"
+
+
+@router.get("/readyz", response_class=Response, responses={200: _READY, **failures(503)})
+async def get_readiness(backend: TheBackend) -> Response:
+    """200 while jobs can be accepted, which takes only the database."""
+    await backend.look_up(backend.database.check_schema)
+    workers = await backend.look_up(sweeping.live_workers, backend.database)
+    return reply(
+        Readiness(await _redis_answers(backend.stores), workers, backend.stores.is_starting())
+    )
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+async def get_metrics(backend: TheBackend) -> Response:
+    """For Prometheus. All but the request times are of the whole service."""
+    stored = []
+    with suppress(Unavailable):
+        stored = await backend.look_up(_stored_metrics, backend.database)
+    up = GaugeMetricFamily("fuzzyfreight_database_up", "1 if it answers.", int(bool(stored)))
+    text = generate_latest(_Collected([up, *stored, *REQUEST_SECONDS.collect()]))
+    return Response(text, media_type="text/plain; version=0.0.4")
+
+
+async def _redis_answers(stores: Stores) -> bool:
+    try:
+        await asyncio.wait_for(asyncio.to_thread(lambda: stores.doorbell().check()), _REDIS_SECONDS)
+    except (Unavailable, OSError):
+        return False
+    return True
+
+
+def _stored_metrics(database: Database) -> list[Metric]:
+    figures = statistics(database)
+    jobs = GaugeMetricFamily("fuzzyfreight_jobs", "Stored jobs.", labels=["state"])
+    for state, count in figures.jobs.items():
+        jobs.add_metric([state], count)
+    return [
+        jobs,
+        GaugeMetricFamily(
+            "fuzzyfreight_oldest_queued_seconds",
+            "Age of the oldest queued job; 0 if there is none.",
+            figures.oldest_queued_seconds,
+        ),
+        GaugeMetricFamily("fuzzyfreight_workers", "Live workers.", sweeping.live_workers(database)),
+        HistogramMetricFamily(
+            "fuzzyfreight_solve_seconds",
+            "Time to solve a job. Jobs that are solved together share theirs.",
+            [(floatToGoString(bound), count) for bound, count in figures.solved_within.items()],
+            figures.solve_seconds,
+        ),
+    ]
+
+
+@dataclass
+class _Collected:
+    metrics: list[Metric]
+
+    def collect(self) -> Iterable[Metric]:
+        return self.metrics

@@ -1,0 +1,36 @@
+"""The OpenAPI document. Replies are described from the very types that encode them."""
+
+from importlib.metadata import version
+from typing import Any
+
+import msgspec
+from fastapi import FastAPI
+from fastapi.openapi.utils import get_openapi
+
+from ..models.problem import Problem
+from ..models.wire import BatchPage, Failure, JobPage, Purged, Readiness
+from .examples import PROBLEM
+from .problem_schema import SCHEMAS
+
+
+def document(app: FastAPI) -> dict[str, Any]:
+    from ..solver import solve
+
+    described = get_openapi(
+        title="fuzzyfreight",
+        version=version("fuzzyfreight"),
+        description="Plans shipments when costs, supplies and demands are known only roughly. "
+        "Submit a problem, then poll its job. Replies may gain keys in later versions.",
+        routes=app.routes,
+    )
+    _, replies = msgspec.json.schema_components(
+        [JobPage, BatchPage, Purged, Readiness, Failure], ref_template="#/components/schemas/{name}"
+    )
+    replies["Result"]["examples"] = [solve(Problem.from_dict(PROBLEM)).to_dict()]
+    described["components"]["schemas"] = SCHEMAS | replies
+    for operations in described["paths"].values():
+        for operation in operations.values():
+            for parameter in operation.get("parameters", ()):
+                # A parameter can be left out, but it has no way to be null.
+                parameter["schema"] |= parameter["schema"].pop("anyOf", [{}])[0]
+    return described

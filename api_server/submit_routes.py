@@ -1,0 +1,69 @@
+"""The routes that take problems."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Header, Query, Request, Response
+
+from ..models.job import Priority, Terms
+from ..models.limits import MAX_KEY_LENGTH
+from ..models.wire import JSON, JSON_LINES, key_from_header
+from .access import Service
+from .backend import TheBackend
+from .examples import BATCH, PROBLEM
+from .replies import declared, reply, schema
+from .uploads import submit_upload
+
+router = APIRouter(prefix="/v1")
+
+
+async def _terms(
+    idempotency_key: Annotated[
+        str | None,
+        Header(
+            alias="Idempotency-Key",
+            description=f"Up to {MAX_KEY_LENGTH} characters. Sending the same problems with the "
+            "same key again gives the first id, and stores nothing new.",
+        ),
+    ] = None,
+    priority: Priority = "normal",
+    time_limit: Annotated[
+        float | None,
+        Query(gt=0, allow_inf_nan=False, description="Fail a solve that takes more seconds."),
+    ] = None,
+) -> Terms:
+    return Terms(idempotency_key and key_from_header(idempotency_key), priority, time_limit)
+
+
+def _accepting(name: str, content: dict[str, Any]) -> dict[str, Any]:
+    headers = {"Location": {"description": "Where to poll.", "schema": {"type": "string"}}}
+    body = {"requestBody": {"required": True, "content": content}}
+    return {**declared(name, 408, 409, 413, status=202, headers=headers), "openapi_extra": body}
+
+
+_ONE = {JSON: {"schema": schema("Problem"), "example": PROBLEM}}
+_MANY = {
+    JSON: {
+        "schema": {"type": "array", "items": schema("Problem"), "minItems": 1},
+        "example": BATCH,
+    },
+    JSON_LINES: {"schema": {"type": "string", "description": "A Problem on each line."}},
+}
+TheTerms = Annotated[Terms, Depends(_terms)]
+
+
+@router.post("/jobs", tags=["jobs"], **_accepting("Job", _ONE))
+async def submit_job(
+    request: Request, backend: TheBackend, service: Service, terms: TheTerms
+) -> Response:
+    """Stores and queues a problem."""
+    job = await submit_upload(request, backend, service, "job", terms)
+    return reply(job, 202, Location=f"/v1/jobs/{job.id}")
+
+
+@router.post("/batches", tags=["batches"], **_accepting("Batch", _MANY))
+async def submit_batch(
+    request: Request, backend: TheBackend, service: Service, terms: TheTerms
+) -> Response:
+    """Stores and queues many problems, all or none."""
+    batch = await submit_upload(request, backend, service, "batch", terms)
+    return reply(batch, 202, Location=f"/v1/batches/{batch.id}")

@@ -1,0 +1,92 @@
+"""Receives a body, and has it stored: a small one in a thread, a large one in a process.
+
+Parsing holds Python's lock for seconds and may need gigabytes. Other requests must feel neither.
+"""
+
+import asyncio
+import sys
+import tempfile
+from typing import IO
+
+import msgspec
+from fastapi import HTTPException, Request
+
+from ..jobs.service import JobService
+from ..jobs.submitting import Kind
+from ..models.errors import TooLarge, Unavailable
+from ..models.job import Batch, Job, Terms
+from ..models.limits import MAX_WHOLE_BYTES
+from ..models.wire import JSON, JSON_LINES
+from . import intake
+from .backend import Backend
+from .failures import Refusal
+
+_LINE_TYPES = (JSON_LINES, "application/jsonl", "application/jsonlines", "application/x-jsonlines")
+_SMALL_BYTES = 2**19
+_SILENCE_SECONDS = 60
+
+
+async def submit_upload(
+    request: Request, backend: Backend, service: JobService, kind: Kind, terms: Terms
+) -> Job | Batch:
+    _require_json(request, kind)
+    limit = MAX_WHOLE_BYTES if kind == "job" else backend.largest_batch
+    with tempfile.SpooledTemporaryFile(_SMALL_BYTES) as body:
+        size = await _receive(request, body, limit)
+        body.seek(0)
+        if size <= _SMALL_BYTES:
+            work = await backend.write(intake.store, service, kind, [body.read()], terms)
+        else:
+            async with backend.large_uploads:
+                work = await _store_apart(body, intake.Order(kind, terms, service.owner))
+    request.state.id = work.id
+    return work
+
+
+def _require_json(request: Request, kind: Kind) -> None:
+    media_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
+    if media_type not in (JSON, *(_LINE_TYPES if kind == "batch" else ())):
+        others = f" or {JSON_LINES}" * (kind == "batch")
+        raise HTTPException(415, f"send `Content-Type: {JSON}`{others}")
+    if request.headers.get("content-encoding", "identity").lower() != "identity":
+        raise HTTPException(415, "send the body uncompressed")
+
+
+async def _receive(request: Request, body: IO[bytes], limit: int) -> int:
+    too_large = TooLarge(f"the body is past this route's limit of {limit / 2**20:g} MB; split it")
+    if int(request.headers.get("content-length", 0)) > limit:
+        raise too_large
+    size, clock = 0, asyncio.get_running_loop().time
+    try:
+        async with asyncio.timeout(_SILENCE_SECONDS) as silence:
+            async for block in request.stream():
+                if (size := size + len(block)) > limit:
+                    raise too_large
+                if size > _SMALL_BYTES:
+                    await asyncio.to_thread(body.write, block)
+                else:
+                    body.write(block)
+                silence.reschedule(clock() + _SILENCE_SECONDS)
+    except TimeoutError:
+        raise HTTPException(408, "the body stood still, and nothing was stored") from None
+    return size
+
+
+async def _store_apart(body: IO[bytes], order: intake.Order) -> Job | Batch:
+    command = sys.executable, "-P", "-m", intake.__name__, msgspec.json.encode(order)
+    child = await asyncio.create_subprocess_exec(
+        *command, stdin=body, stdout=asyncio.subprocess.PIPE
+    )
+    try:
+        output, _ = await child.communicate()
+    finally:
+        if child.returncode is None:  # we are shutting down; the sweep removes what it wrote
+            child.kill()
+    if child.returncode:
+        raise Unavailable(f"the process that read an upload ended with code {child.returncode}")
+    job, batch, failure = msgspec.json.decode(output, type=intake.Answer)
+    if failure:
+        raise Refusal(failure)
+    work = job or batch
+    assert work
+    return work

@@ -1,0 +1,56 @@
+"""Long polls. One loop asks the database for all who wait, so each costs only a future."""
+
+import asyncio
+import logging
+import time
+from collections.abc import Awaitable, Callable
+
+from ..models.errors import Unavailable
+from ..worker.log import event
+
+_SHORTEST_PAUSE, _LONGEST_PAUSE = 0.01, 0.25
+# Asking takes about this share of the time at most, however many wait.
+_BUSY_SHARE = 0.05
+
+
+class Watcher:
+    def __init__(
+        self,
+        unfinished: Callable[[set[str]], Awaitable[set[str]]],
+        is_stopping: Callable[[], bool],
+    ) -> None:
+        self._unfinished, self._is_stopping = unfinished, is_stopping
+        self._waiters: dict[asyncio.Future[None], str] = {}
+        self._someone_waits = asyncio.Event()
+
+    async def wait(self, work_id: str, seconds: float) -> None:
+        """Returns once it is worth looking again: at the work's end, an outage or a shutdown."""
+        waiter = asyncio.get_running_loop().create_future()
+        self._waiters[waiter] = work_id
+        self._someone_waits.set()
+        try:
+            await asyncio.wait([waiter], timeout=seconds)
+        finally:
+            self._waiters.pop(waiter, None)
+
+    async def run(self) -> None:
+        pause = _SHORTEST_PAUSE
+        while True:
+            if not self._waiters:
+                self._someone_waits.clear()
+                await self._someone_waits.wait()
+            await asyncio.sleep(min(max(pause, _SHORTEST_PAUSE), _LONGEST_PAUSE))
+            asked, started = dict(self._waiters), time.monotonic()
+            still_waiting = await self._ask(set(asked.values()))
+            pause = (time.monotonic() - started) / _BUSY_SHARE
+            for waiter, work_id in asked.items():
+                if work_id not in still_waiting and self._waiters.pop(waiter, None):
+                    waiter.set_result(None)
+
+    async def _ask(self, work_ids: set[str]) -> set[str]:
+        try:
+            return set() if self._is_stopping() else await self._unfinished(work_ids)
+        except Exception as error:
+            if not isinstance(error, Unavailable):
+                event("internal_error", logging.ERROR)
+            return set()

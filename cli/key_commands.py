@@ -1,0 +1,80 @@
+"""The commands that manage API keys. They work on the database, never over HTTP."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..models.settings import Settings
+from . import options
+from .terminal import note, print_json, print_table
+
+if TYPE_CHECKING:
+    from ..jobs.database import Database
+
+app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Manage the API's keys.")
+Name = Annotated[str, typer.Argument(metavar="NAME", help="Whose key it is, such as billing.")]
+
+
+@app.command()
+def create(name: Name) -> None:
+    """Make a key, and print it this once.
+
+    Jobs belong to the name. It can hold two keys, so that one can replace the other.
+
+    \b
+    Example:
+      export FUZZYFREIGHT_API_KEY=$(fuzzyfreight keys create billing)
+    """
+    from ..jobs import keys
+
+    with _database() as database:
+        print(keys.create(database, name), flush=True)
+        note(f"Keep this key: {database.description} holds only its hash.")
+
+
+@app.command("list")
+def list_(as_json: options.AsJson = False) -> None:
+    """List the keys' names and ids."""
+    from ..jobs import keys
+
+    with _database() as database:
+        found = keys.listed(database)
+    if as_json:
+        for key in found:
+            print_json(key)
+    elif found:
+        rows = [
+            (k.name, k.id, f"{k.created_at:%Y-%m-%d %H:%M}", "revoked" if k.revoked_at else "valid")
+            for k in found
+        ]
+        print_table([("Name", "Id", "Created (UTC)", "State"), *rows], "<<<<")
+    else:
+        note("No key has been made.")
+
+
+@app.command()
+def revoke(
+    name: Name,
+    id: Annotated[str | None, typer.Option(help="Only this one of the name's keys.")] = None,
+) -> None:
+    """Revoke a name's keys, at once. Its jobs stay.
+
+    \b
+    Example:
+      fuzzyfreight keys revoke billing --id 3fa85f64
+    """
+    from ..jobs import keys
+
+    with _database() as database:
+        count = keys.revoke(database, name, id)
+    note(f"Revoked {count} key{'s' * (count > 1)} of {name}.")
+
+
+@contextmanager
+def _database() -> Iterator["Database"]:
+    from ..worker.stores import Stores
+
+    with closing(Stores(Settings.load())) as stores:
+        yield stores.database

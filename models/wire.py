@@ -1,0 +1,105 @@
+"""What only the HTTP API's two ends exchange."""
+
+import re
+from urllib.parse import quote, unquote
+
+from .errors import (
+    FieldPath,
+    FuzzyFreightError,
+    InvalidBatch,
+    InvalidInput,
+    KeyConflict,
+    NotFound,
+    TooLarge,
+    Unauthorized,
+    Unavailable,
+)
+from .job import Batch, Job
+from .result import Record
+
+JSON, JSON_LINES = "application/json", "application/x-ndjson"
+# The first that fits an error counts.
+STATUSES: dict[type[FuzzyFreightError], int] = {
+    TooLarge: 413,
+    InvalidInput: 422,
+    KeyConflict: 409,
+    NotFound: 404,
+    Unauthorized: 401,
+    Unavailable: 503,
+}
+
+
+class Fault(Record, frozen=True, omit_defaults=True):
+    """One thing that is wrong: in a `parameter`, or at a JSON `pointer` and `line` of the body."""
+
+    detail: str
+    pointer: str | None = None
+    line: int | None = None
+    parameter: str | None = None
+
+    @classmethod
+    def of(cls, error: InvalidInput) -> "Fault":
+        steps = (str(step).replace("~", "~0").replace("/", "~1") for step in error.path)
+        return cls(error.cause, "#" + "".join(f"/{quote(step)}" for step in steps), error.line)
+
+    def as_error(self) -> InvalidInput:
+        steps = map(unquote, (self.pointer or "").split("/")[1:])
+        path: FieldPath = tuple(int(step) if step.isdecimal() else step for step in steps)
+        return InvalidInput(self.detail, path, self.parameter, self.line)
+
+
+class Failure(Record, frozen=True, omit_defaults=True):
+    """Problem details (RFC 9457). `invalid` counts a batch's invalid problems."""
+
+    type: str
+    title: str
+    status: int
+    detail: str
+    errors: tuple[Fault, ...] = ()
+    invalid: int | None = None
+
+    def as_error(self) -> FuzzyFreightError:
+        errors = [fault.as_error() for fault in self.errors]
+        if self.invalid:
+            return InvalidBatch(errors, self.invalid)
+        if errors and self.status == STATUSES[InvalidInput]:
+            return errors[0]
+        kinds = {status: kind for kind, status in STATUSES.items()}
+        return kinds.get(self.status, FuzzyFreightError)(self.detail)
+
+
+class JobPage(Record, frozen=True):
+    """Newest first. Pass `next_cursor` as `cursor` for the next page, until it is null."""
+
+    items: list[Job]
+    next_cursor: str | None
+
+
+class BatchPage(Record, frozen=True):
+    """Newest first. Pass `next_cursor` as `cursor` for the next page, until it is null."""
+
+    items: list[Batch]
+    next_cursor: str | None
+
+
+class Purged(Record, frozen=True):
+    """How many jobs were removed."""
+
+    removed: int
+
+
+class Readiness(Record, frozen=True):
+    """Jobs are accepted. They are solved while Redis answers and there is a worker."""
+
+    redis: bool
+    workers: int
+    starting: bool
+
+
+def key_as_header(key: str) -> str:
+    """Text that a header cannot hold goes as a Display String (RFC 9651)."""
+    return key if re.fullmatch(r"[!-~]+", key) and key[0] != "%" else f'%"{quote(key)}"'
+
+
+def key_from_header(value: str) -> str:
+    return unquote(value[2:-1]) if value.startswith('%"') and value.endswith('"') else value

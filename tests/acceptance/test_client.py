@@ -1,0 +1,153 @@
+"""One suite for the Client and the job commands, straight to the stores and over HTTP."""
+
+import json
+import logging
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
+
+import pytest
+
+from fuzzyfreight.api_client import Client
+from fuzzyfreight.models import InvalidInput, KeyConflict, NotFinished, NotFound, Problem
+from fuzzyfreight.solver import solve
+from support.cases import EXAMPLES, INFEASIBLE, PAPER, PAPER_COST, priced
+from support.deployment import Deployment, Gate
+from support.generate import random_problem
+from support.processes import SABOTAGE, Cli, environment
+from support.servers import Redis
+from support.waiting import wait_until
+
+
+@pytest.fixture(scope="module", params=["sqlite", "postgresql"])
+def stack(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("stack")
+    url = f"sqlite:///{folder}/test.db"
+    if request.param == "postgresql":
+        url = request.getfixturevalue("postgres").new_database()
+    with closing(Redis()) as redis, closing(Deployment(url, redis, folder)) as deployment:
+        deployment.worker(env=SABOTAGE)
+        key = deployment.cli.id("keys", "create", "shop")
+        yield SimpleNamespace(deployment=deployment, url=deployment.server().url, key=key)
+
+
+@pytest.fixture(params=["direct", "http"])
+def settings(request, stack):
+    if request.param == "http":
+        return {"url": stack.url, "api_key": stack.key}
+    return {"database_url": stack.deployment.database_url, "redis_url": stack.deployment.redis.url}
+
+
+@pytest.fixture
+def client(settings, stack):
+    with Client(**settings) as client:
+        yield client
+    direct = stack.deployment.client
+    for job in direct.list_jobs(limit=1000):
+        direct.cancel(job.batch_id or job.id)
+    wait_until(lambda: direct.purge(timedelta()) >= 0 and not direct.list_jobs())
+
+
+def test_a_job_goes_from_submit_to_result(client):
+    job = client.submit(PAPER | {"name": "week\u2028 12"})
+    done = client.wait(job.id, 60)
+    assert (done.state, done.name, done.attempts) == ("done", "week\u2028 12", 1)
+    assert done.result.ranked_cost == PAPER_COST
+    assert done.created_at <= done.started_at <= done.finished_at
+    assert client.job(job.id) == done
+    assert client.status(job.id).result is None
+
+
+def test_a_batch_gives_what_solve_gives_in_order(client):
+    problems = [Problem.from_dict(random_problem(seed) | {"name": "\x85"}) for seed in range(700)]
+    batch = client.submit_batch(iter(problems))
+    assert client.wait(batch.id, 90).counts["done"] == len(problems)
+    assert [job.result for job in client.results(batch.id)] == list(map(solve, problems))
+
+
+def test_a_batch_with_an_invalid_problem_leaves_nothing(client):
+    with pytest.raises(InvalidInput, match=r"^\[1\]\.costs\[0\]\[0\]"):
+        client.submit_batch([priced(1), priced("one")])
+    with pytest.raises(InvalidInput, match="no problem"):
+        client.submit_batch([])
+    assert client.list_jobs() == []
+
+
+@pytest.mark.parametrize("key", ["order-17", '%"odd"', " Lübeck\r\nX-Header: 1 "])
+def test_a_key_makes_one_job(client, key):
+    with ThreadPoolExecutor(4) as pool:
+        assert len(set(pool.map(lambda _: client.submit(PAPER, key=key).id, range(4)))) == 1
+    with pytest.raises(KeyConflict):
+        client.submit(priced(1), key=key)
+    assert len(client.list_jobs()) == 1
+
+
+@pytest.mark.parametrize("id", ["job_" + "0" * 25, "batch_" + "0" * 20, "../metrics", "", "ü?"])
+def test_an_unknown_id_is_not_found(client, id):
+    for call in (client.status, client.wait, client.results, client.cancel, client.retry):
+        with pytest.raises(NotFound):
+            call(id)
+
+
+def test_waiting_cancelling_and_retrying(client, tmp_path):
+    gate = Gate(tmp_path)
+    job = client.submit(gate.problem)
+    with pytest.raises(NotFinished):
+        client.wait(job.id, 0.05)
+    assert client.cancel(job.id).state == "cancelled"
+    assert client.wait(job.id).result is None
+    gate.open()
+    assert client.retry(job.id).state != "cancelled"
+    assert client.wait(job.id, 60).result.ranked_cost == 7
+
+
+def test_a_time_limit_fails_the_job(client, tmp_path):
+    job = client.submit(Gate(tmp_path).problem, time_limit=0.05, priority="high")
+    assert "time limit" in client.wait(job.id, 60).error
+
+
+def test_listing_filters_and_pages(client):
+    single = client.submit(priced(1, name="100% & more"))
+    batch = client.submit_batch([priced(k, name=f"n{k}") for k in range(5)])
+    client.wait(single.id, 60), client.wait(batch.id, 60)
+
+    def names(**filters):
+        return [job.name for job in client.list_jobs(**filters)]
+
+    page = client.list_jobs(limit=2)
+    assert [job.name for job in page] == ["n4", "n3"]
+    assert names(cursor=page[-1].id) == ["n2", "n1", "n0", single.name]
+    assert names(name="% &") == names(single=True) == [single.name]
+    assert len(names(batch_id=batch.id, state="done")) == 5
+    assert names(state="failed") == names(since=datetime.now(UTC) + timedelta(hours=1)) == []
+    assert [each.id for each in client.list_batches(state="done")] == [batch.id]
+
+
+def test_purge_removes_only_what_is_old_and_finished(client, tmp_path):
+    client.wait(client.submit(priced(1)).id, 60)
+    held = client.submit(Gate(tmp_path).problem)
+    assert client.purge(timedelta(days=1)) == 0
+    assert client.purge(timedelta()) == 1
+    assert [job.id for job in client.list_jobs()] == [held.id]
+
+
+def test_the_commands(client, settings, tmp_path):
+    cli = Cli(environment(**settings), tmp_path)
+    assert "158.75" in cli("submit", EXAMPLES / "paper.json", "--wait").stdout
+    lines = "\n".join(map(json.dumps, [priced(2), INFEASIBLE]))
+    batch = cli.id("submit", "-", stdin=lines)
+    jobs = cli.json("result", batch, "--wait", code=3)
+    assert [job["result"]["status"] for job in jobs] == ["optimal", "infeasible"]
+    assert batch in cli("list").stdout
+    assert all(finding["ok"] for finding in cli.json("doctor"))
+
+
+def test_waiting_with_no_worker_says_so(redis, tmp_path, caplog):
+    with closing(Deployment(f"sqlite:///{tmp_path}/test.db", redis, tmp_path)) as deployment:
+        with Client(url=deployment.server().url) as remote:
+            for client in (deployment.client, remote):
+                caplog.clear()
+                with pytest.raises(NotFinished, match="no worker"):
+                    client.wait(client.submit(PAPER).id, 0)
+                assert [r for r in caplog.records if r.levelno == logging.WARNING]
