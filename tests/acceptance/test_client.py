@@ -1,7 +1,6 @@
 """One suite for the Client and the job commands, straight to the stores and over HTTP."""
 
 import json
-import logging
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
@@ -144,10 +143,10 @@ def test_the_commands(client, settings, tmp_path):
 
 
 def test_waiting_with_no_worker_says_so(redis, tmp_path, caplog):
-    with closing(Deployment(f"sqlite:///{tmp_path}/test.db", redis, tmp_path)) as deployment:
-        with Client(url=deployment.server().url) as remote:
-            for client in (deployment.client, remote):
-                caplog.clear()
-                with pytest.raises(NotFinished, match="no worker"):
-                    client.wait(client.submit(PAPER).id, 0)
-                assert [r for r in caplog.records if r.levelno == logging.WARNING]
+    deployment = Deployment(f"sqlite:///{tmp_path}/test.db", redis, tmp_path)
+    with closing(deployment), Client(url=deployment.server().url) as remote:
+        for client in (deployment.client, remote):
+            caplog.clear()
+            with pytest.raises(NotFinished, match="no worker"):
+                client.wait(client.submit(PAPER).id, 0)
+            assert "fuzzyfreight worker" in caplog.text

@@ -245,8 +245,9 @@ def test_schemathesis_finds_no_500_and_no_undocumented_reply(postgres, redis, tm
     with closing(Deployment(postgres.new_database(), redis, tmp_path)) as deployment:
         key = deployment.cli.id("keys", "create", "fuzzer")
         deployment.worker()
+        server = deployment.server()
         command = [sys.executable, "-m", "schemathesis.cli", "run", "--no-color"]
-        command += [f"{deployment.server().url}/openapi.json", "--seed=1", "--max-examples=15"]
+        command += [f"{server.url}/openapi.json", "--seed=1", "--max-examples=15"]
         command += [
             "--phases=examples,fuzzing",
             f"--checks={checks}",
@@ -255,4 +256,4 @@ def test_schemathesis_finds_no_500_and_no_undocumented_reply(postgres, redis, tm
         command += [f"--header=Authorization: Bearer {key}"]
         run = subprocess.run(command, cwd=tmp_path, env={}, capture_output=True, text=True)
         assert run.returncode == 0, run.stdout + run.stderr
-        assert deployment.client.list_jobs(), "it must get as far as the examples"
+        assert 202 in {request["status"] for request in server.daemon.events("request")}

@@ -36,5 +36,5 @@ def test_valid_problems_and_their_results_fit(components):
 
 def test_the_problem_has_every_key_and_no_other(components):
     assert set(components["schemas"]["Problem"]["properties"]) == set(KEYS)
-    for wrong in (priced(1, cost=1), priced([1] * 5), priced(True), priced(1, caution=2)):
+    for wrong in (priced(1, price=1), priced([1] * 5), priced(True), priced(1, caution=2)):
         assert not validator(components, "Problem").is_valid(wrong)
