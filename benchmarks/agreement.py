@@ -9,11 +9,17 @@ from common import generate, reference
 from fuzzyfreight.models import Problem
 from fuzzyfreight.solver import solve
 from support.fractions_solver import least_cost
+from support.shortlists import forced_shortlist
 
 
 def agrees_with_highs(seed):
     document = generate.random_problem(seed, largest=8)
     reference.assert_agrees(document, solve(Problem.from_dict(document)))
+
+
+def agrees_on_a_shortlist(seed):
+    with forced_shortlist(blind=seed % 2):
+        agrees_with_highs(seed)
 
 
 def agrees_with_fractions(seed):
@@ -24,6 +30,11 @@ def agrees_with_fractions(seed):
             **document | {"supply": [s * (1 + 1e-14) for s in document["supply"]]}
         )
     assert found == expected or math.isclose(found, expected)
+
+
+def agrees_with_fractions_on_a_shortlist(seed):
+    with forced_shortlist(blind=seed % 2):
+        agrees_with_fractions(seed)
 
 
 def disagreement(check, seed):
@@ -40,7 +51,12 @@ def main():
     seeds = range(1000, 1000 + parser.parse_args().problems)
     failed = False
     with ProcessPoolExecutor() as pool:
-        for check in (agrees_with_highs, agrees_with_fractions):
+        for check in (
+            agrees_with_highs,
+            agrees_on_a_shortlist,
+            agrees_with_fractions,
+            agrees_with_fractions_on_a_shortlist,
+        ):
             found = list(
                 filter(None, pool.map(disagreement, [check] * len(seeds), seeds, chunksize=100))
             )

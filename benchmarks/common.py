@@ -49,10 +49,22 @@ def small_problem(seed, m=10, n=20):
     }
 
 
+def large_problem(m, n, kind="distances"):
+    """Fuzzy costs, and whole quantities that balance, as POT requires."""
+    rng = np.random.default_rng(0)
+    core = rng.uniform(1, 1000, (m, n))
+    if kind == "distances":
+        core = 1000 * np.linalg.norm(rng.random((m, 1, 2)) - rng.random((1, n, 2)), axis=2)
+    costs = core[..., None] * [1, 1.05, 0.05, 0.2]
+    demand = rng.integers(10, 100, n)
+    supply = rng.multinomial(demand.sum(), rng.dirichlet(np.full(m, 8)))
+    return {"notation": "lr", "supply": supply, "demand": demand, "costs": costs}
+
+
 def write_lines(path, documents):
     with path.open("wb") as stream:
         for document in documents:
-            stream.write(msgspec.json.encode(document) + b"\n")
+            stream.write(msgspec.json.encode(document, enc_hook=np.ndarray.tolist) + b"\n")
     return path
 
 

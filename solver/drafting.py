@@ -12,6 +12,7 @@ from .network import Network
 # GLOP's tolerances are absolute, about 1e-8. These are the sizes, as powers of two, at which it
 # is shown the total quantity, a typical cost, and any cost so large that it stands for "closed".
 _TOTAL_QUANTITY, _TYPICAL_COST, _LARGEST_COST = 20, 10, 32
+_ULPS = 2.0**-48
 
 
 class Draft(NamedTuple):
@@ -21,10 +22,26 @@ class Draft(NamedTuple):
     potentials: Floats
 
 
-def draft(network: Network, budget: Budget) -> Draft:
-    start = _starting_potentials(network)
+class Guess(NamedTuple):
+    """Potentials for a lone problem, and the size of the reduced costs that still matter."""
+
+    potentials: Floats
+    blur: float
+    many_ties: bool = False
+
+
+def draft(network: Network, budget: Budget, guess: Guess | None = None) -> Draft:
+    """The better the guess, the sooner GLOP is done."""
+    start, reduced = 0.0, network.cost
+    if guess:
+        start, reduced = guess.potentials, reduced + network.arcs.across(guess.potentials)
+    start = start + _cheapest_arcs_in(network, reduced)
     reduced = network.cost + network.arcs.across(start)
-    cost_unit = _power_of_two(_typical(reduced, network.root), -_TYPICAL_COST)
+    if guess:
+        # GLOP builds its first basis from arcs that cost exactly 0, which is its only warm start.
+        reduced[np.abs(reduced) <= _ULPS * np.abs(start).max()] = 0
+    typical = np.array([[guess.blur]]) if guess else _typical(reduced, network.root)
+    cost_unit = _power_of_two(typical, -_TYPICAL_COST)
     cost = np.maximum(np.minimum(reduced / cost_unit, 2.0**_LARGEST_COST), -(2.0**_LARGEST_COST))
 
     total = np.abs(network.balance).sum(axis=1, keepdims=True)
@@ -34,20 +51,21 @@ def draft(network: Network, budget: Budget) -> Draft:
         np.divide(network.capacity, unit, out=capacity, where=network.capacity <= total)
 
     flow, potentials = np.full(cost.shape, np.nan), np.full(start.shape, np.nan)
-    glop = Glop(network.arcs, network.root, budget)
+    glop = Glop(network.arcs, network.root, budget, bool(guess and guess.many_ties))
     for row in np.isfinite(total[:, 0] + cost.sum(axis=1)).nonzero()[0].tolist():
         if answer := glop.run(cost[row], capacity[row], balance[row]):
             flow[row], potentials[row] = answer
     return Draft(_tidy(flow * unit, network, total), start + potentials * cost_unit)
 
 
-def _starting_potentials(network: Network) -> Floats:
+def _cheapest_arcs_in(network: Network, cost: Floats) -> Floats:
     """Prices each destination at its cheapest arc in, which spares GLOP its first pivots."""
     rows, node_count = len(network.cost), network.root + 1
     start = np.full(rows * node_count, np.inf)
     heads = network.arcs.heads + node_count * np.arange(rows)[:, None]
-    np.minimum.at(start, heads.ravel(), network.cost.ravel())
+    np.minimum.at(start, heads.ravel(), cost.ravel())
     start[start == np.inf] = 0
+    start[network.root :: node_count] = 0
     return start.reshape(rows, node_count)
 
 
@@ -79,4 +97,6 @@ def _tidy(flow: Floats, network: Network, total: Floats) -> Floats:
     if not has_few_decimals.all():
         snapped = without_dust(flow, flow.max(axis=1, keepdims=True, initial=0))
         tidy = np.where(has_few_decimals, tidy, np.where(flow < total * 2.0**-52, 0, snapped))
-    return np.maximum(tidy if network.capacity is None else np.minimum(tidy, network.capacity), 0)
+    if network.capacity is not None:  # a full lane stays exactly full
+        tidy = np.where(np.maximum(tidy, flow) >= network.capacity, network.capacity, tidy)
+    return np.maximum(tidy, 0)

@@ -14,18 +14,20 @@ from .network import Arcs
 
 # Callers scale the data and check the answer, so GLOP need do neither.
 _PARAMETERS = (
-    "use_dual_simplex:true use_preprocessing:false use_scaling:false cost_scaling:NO_COST_SCALING "
+    "use_preprocessing:false use_scaling:false cost_scaling:NO_COST_SCALING "
     "change_status_to_imprecise:false"
 )
+# The dual simplex is the quicker by far, except where most arcs tie: there it wanders.
+_DUAL, _PRIMAL = f"{_PARAMETERS} use_dual_simplex:true", f"{_PARAMETERS} initial_basis:NONE"
 _CACHED_ARCS = 4096
 
 
 class Glop:
     """Solves min-cost flows on one set of arcs."""
 
-    def __init__(self, arcs: Arcs, root: int, budget: Budget) -> None:
+    def __init__(self, arcs: Arcs, root: int, budget: Budget, many_ties: bool = False) -> None:
         self._matrix, self._zeros = _incidence(arcs, root), np.zeros(len(arcs.tails))
-        self._budget = budget
+        self._budget, self._parameters = budget, _PRIMAL if many_ties else _DUAL
 
     def run(self, cost: Floats, capacity: Floats, balance: Floats) -> tuple[Floats, Floats] | None:
         """A cheapest flow and its potentials, both unchecked; None if GLOP finds none."""
@@ -38,7 +40,7 @@ class Glop:
             self._zeros, capacity, cost, balance, balance, self._matrix
         )
         solver: Any = ortools.ModelSolverHelper("glop")
-        solver.set_solver_specific_parameters(_PARAMETERS)
+        solver.set_solver_specific_parameters(self._parameters)
         budget.interrupt = solver.interrupt_solve
         try:
             if (seconds := budget.check()) < math.inf:

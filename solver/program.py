@@ -27,20 +27,27 @@ class Program:
     slack: Arcs
     slack_cost: Floats
 
+    def may_lack(self) -> float:
+        """The demand of a lone problem that need not be met."""
+        heads = self.slack.heads
+        return -self.balance[0, heads[heads < self.balance.size]].sum()
+
+    def arcs(self, lanes: Indices) -> Arcs:
+        sources, destinations = self.lanes.ends(lanes)
+        return Arcs(sources, destinations + self.lanes.source_count)
+
     def network(self, lanes: Indices) -> Network:
         """The network that has these lanes only."""
-        sources, destinations = self.lanes.ends(lanes)
-        source_count = self.lanes.source_count
         capacity = None
         if self.capacity is not None:
             unlimited = np.full(self.slack_cost.shape, np.inf)
             capacity = np.concatenate([unlimited, self.capacity.take(lanes, axis=1)], axis=1)
         return Network(
-            self.slack.followed_by(Arcs(sources, destinations + source_count)),
+            self.slack.followed_by(self.arcs(lanes)),
             np.concatenate([self.slack_cost, self.cost.take(lanes, axis=1)], axis=1),
             capacity,
             self.balance,
-            source_count,
+            self.lanes.source_count,
             lanes,
         )
 

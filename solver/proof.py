@@ -46,10 +46,13 @@ def rounding(cost: Floats, used: Mask) -> Floats:
     return COST_DUST * np.abs(cost * used).max(axis=-1, initial=0)
 
 
-def harmless_error(cost: Floats, flow: Floats) -> Floats:
-    """The error in a unit cost that neither hides the smallest cost nor shows in the total."""
+def harmless_error(cost: Floats, flow: Floats, unlisted: float = np.inf) -> Floats:
+    """The error in a unit cost that neither hides the smallest cost nor shows in the total.
+
+    `unlisted` is the size of the smallest cost that `cost` lacks.
+    """
     sizes, is_paid = np.abs(cost), cost != 0
-    smallest = np.where(is_paid, sizes, np.inf).min(axis=-1, initial=np.inf)
+    smallest = np.where(is_paid, sizes, np.inf).min(axis=-1, initial=unlisted)
     mean_paid = (sizes * flow).sum(axis=-1) / (flow * is_paid).sum(axis=-1)
     return np.fmin(1e-4 * smallest, 1e-9 * mean_paid)
 

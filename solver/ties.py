@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..models.arrays import DUST, Floats, Indices, without_dust
+from ..models.arrays import DUST, Floats, Indices, Mask, without_dust
 from ..models.problem import Problem
+from . import pricing
 from .budget import Budget
 from .network import Arcs, Blockage, Optimum
 from .optimise import optimise
@@ -32,16 +33,18 @@ def least_uncertain_plan(
     if optimum.unique or (problem.costs.crisp and (not shortage or shortage.numbers.crisp)):
         return _plan(optimum, network.lanes, flow[slack_count:], flow[:slack_count])
     tied = np.abs(optimum.reduced) <= optimum.tolerance
-    if not _has_cycle(network.arcs.only(tied), network.root + 1):
+    lanes, free_slack = network.lanes[tied[slack_count:]], tied[:slack_count]
+    if len(network.lanes) < len(program.lanes):
+        lanes = pricing.tied(program, optimum.potentials, optimum.tolerance, budget)
+    if not _has_cycle(program, lanes, free_slack):
         return _plan(optimum, network.lanes, flow[slack_count:], flow[:slack_count])
 
-    lanes, free_slack = np.sort(network.lanes[tied[slack_count:]]), tied[:slack_count]
     slack_uncertainty = np.zeros(slack_count)
     if shortage:
         slack_uncertainty[: len(shortage.owners)] = shortage.numbers.uncertainty()
     among_ties = Program(
         program.lanes.only(lanes),
-        problem.costs.uncertainty()[None, lanes],
+        problem.costs.take(lanes).uncertainty()[None],
         None if program.capacity is None else program.capacity[None, row, lanes],
         _net_outflow(network.arcs.only(tied), flow[None, tied], network.root),
         program.slack.only(free_slack),
@@ -68,10 +71,12 @@ def _net_outflow(arcs: Arcs, flow: Floats, root: int) -> Floats:
     return without_dust(out - into, out + into, DUST / 8)
 
 
-def _has_cycle(arcs: Arcs, node_count: int) -> bool:
+def _has_cycle(program: Program, lanes: Indices, slack: Mask) -> bool:
     """Without one, the tied arcs allow a single flow."""
-    if len(arcs.tails) >= node_count:
+    node_count = program.balance.shape[1] + 1
+    if len(lanes) + np.count_nonzero(slack) >= node_count:
         return True
+    arcs = program.slack.only(slack).followed_by(program.arcs(lanes))
     parent = list(range(node_count))
     for tail, head in zip(arcs.tails.tolist(), arcs.heads.tolist(), strict=True):
         while parent[tail] != tail:

@@ -1,0 +1,75 @@
+"""The path for large problems gives what the plain path gives."""
+
+import numpy as np
+import pytest
+
+from fuzzyfreight.models import Problem, SolveFailed
+from fuzzyfreight.solver import glop, optimise, scanning, solve
+from support.fractions_solver import least_cost
+from support.generate import random_problem, wild_table
+from support.reference import assert_agrees
+from support.shortlists import COSTS, awkward_problem, forced_shortlist
+
+
+def assert_equally_good(result, plain):
+    assert (result.status, result.infeasibility) == (plain.status, plain.infeasibility)
+    assert result.ranked_cost == (plain.cost and pytest.approx(plain.ranked_cost, rel=1e-11))
+    for measure in (
+        lambda r: sum(shipment.uncertainty for shipment in r.shipments),
+        lambda r: [place.price for place in r.sources + r.destinations],
+    ):
+        assert measure(result) == pytest.approx(measure(plain), abs=1e-6)
+
+
+@pytest.mark.parametrize("blind", [False, True])
+def test_every_mix_of_options_agrees_with_highs(blind, monkeypatch):
+    monkeypatch.setattr(scanning, "_BLOCK_LANES", 5)
+    for seed in range(150):
+        document = random_problem(seed, largest=9)
+        with forced_shortlist(blind):
+            assert_agrees(document, solve(Problem.from_dict(document)))
+
+
+@pytest.mark.parametrize("blind", [False, True])
+def test_wild_scales_agree_with_exact_fractions(blind):
+    for document in map(wild_table, range(100)):
+        with forced_shortlist(blind):
+            found, expected = solve(Problem.from_dict(document)), least_cost(**document)
+        assert found.ranked_cost == (expected and pytest.approx(expected, rel=1e-9, abs=0))
+
+
+@pytest.mark.parametrize("kind", COSTS)
+def test_what_hurts_a_shortlist(kind):
+    for seed in range(6):
+        problem = Problem.from_dict(awkward_problem(kind, seed, 30, 45))
+        plain = solve(problem)
+        for blind in (False, True):
+            with forced_shortlist(blind):
+                assert_equally_good(solve(problem), plain)
+
+
+def test_a_large_problem_shows_glop_few_of_its_lanes(monkeypatch):
+    problem, sizes = Problem.from_dict(awkward_problem("distances", 0, 150, 200)), []
+    run = glop.Glop.run
+    monkeypatch.setattr(glop.Glop, "run", lambda *a: sizes.append(len(a[1])) or run(*a))
+    result = solve(problem)
+    assert max(sizes) < len(problem.lanes) / 10
+    assert solve(problem) == result
+    with pytest.raises(SolveFailed, match="time limit"):
+        solve(problem, time_limit=1e-9)
+
+    monkeypatch.setattr(optimise, "is_large", lambda _: False)
+    assert_equally_good(result, solve(problem))
+
+
+def test_a_sparse_network_needs_no_table():
+    count = 70_000  # a table of it would have 4.9 billion cells
+    lanes = [
+        {"source": f"S{(k + step) % count + 1}", "destination": f"D{k + 1}", "cost": 1 + step}
+        for k in range(0, count, 20)
+        for step in range(3)
+    ]
+    demand = (np.arange(count) % 20 == 0) * 3
+    problem = Problem.from_dict({"supply": np.full(count, 2), "demand": demand, "lanes": lanes})
+    with forced_shortlist():
+        assert solve(problem).ranked_cost == count / 20 * (2 * 1 + 1 * 2)
