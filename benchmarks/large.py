@@ -94,16 +94,14 @@ def sparse_network(m=2000, n=20_000, nearest=10):
 
 
 def small():
-    problems = [Problem.from_dict(small_problem(seed)) for seed in range(1000)]
-
-    def total():
-        return sum(solve(problem).ranked_cost for problem in problems)
-
-    def plain():
-        with mock.patch.object(optimise, "is_large", lambda _: False):
-            return total()
-
-    show("1,000 of 10×20", timed({"ours": 3, "plain": 3}, ours=total, plain=plain))
+    documents = list(map(small_problem, range(300)))
+    problems, ends = list(map(Problem.from_dict, documents)), np.divmod(np.arange(200), 20)
+    arrays = [[np.array(d[key]) for key in ("costs", "supply", "demand")] for d in documents]
+    solvers = {
+        "ours": lambda: sum(solve(problem).ranked_cost for problem in problems),
+        "HiGHS": lambda: sum(highs(*ends, *((a @ YAGER).ravel() for a in each)) for each in arrays),
+    }
+    show("300 of 10×20", timed(dict.fromkeys(solvers, 3), **solvers))
 
 
 if __name__ == "__main__":

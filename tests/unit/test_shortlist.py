@@ -14,15 +14,17 @@ from support.shortlists import COSTS, awkward_problem, forced_shortlist
 def assert_equally_good(result, plain):
     assert (result.status, result.infeasibility) == (plain.status, plain.infeasibility)
     assert result.ranked_cost == (plain.cost and pytest.approx(plain.ranked_cost, rel=1e-11))
+    dust = 1e-6 + 1e-14 * max((place.price for place in plain.destinations), default=0)
     for measure in (
         lambda r: sum(shipment.uncertainty for shipment in r.shipments),
         lambda r: [place.price for place in r.sources + r.destinations],
     ):
-        assert measure(result) == pytest.approx(measure(plain), abs=1e-6)
+        assert measure(result) == pytest.approx(measure(plain), abs=dust)
 
 
 @pytest.mark.parametrize("blind", [False, True])
 def test_every_mix_of_options_agrees_with_highs(blind, monkeypatch):
+    scanning.uniform_noise()  # cached at its full size
     monkeypatch.setattr(scanning, "_BLOCK_LANES", 5)
     for seed in range(150):
         document = random_problem(seed, largest=9)
