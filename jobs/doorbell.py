@@ -17,6 +17,8 @@ TASK = "fuzzyfreight.drain"
 TRANSPORT_OPTIONS = {
     # Keeps clear of a back-end's own Celery on the same Redis.
     "global_keyprefix": "fuzzyfreight:",
+    # No message needs restoring. And with it, an ack that fails takes a worker's slot for good.
+    "ack_emulation": False,
     # Without these, a frozen Redis blocks its clients for ever.
     "socket_timeout": 2,
     "socket_connect_timeout": 2,

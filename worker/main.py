@@ -13,6 +13,7 @@ from ..models.settings import positive_setting
 from .identity import Identity
 from .log import event, log_as_json
 from .sweeper import Sweeper
+from .watchdog import Watchdog
 
 _BLAS_THREADS = (
     "OMP_NUM_THREADS",
@@ -47,8 +48,6 @@ def run_worker(database_url: str | None, redis_url: str | None, concurrency: int
 
     from .celery_app import app
 
-    sweeper = Sweeper(identity, database, doorbell, processes)
-
     def on_ready(**_: Any) -> None:
         event("worker_started", worker=identity.worker_id, processes=processes)
         sweeper.start()
@@ -62,6 +61,7 @@ def run_worker(database_url: str | None, redis_url: str | None, concurrency: int
     app.conf.update(broker_url=doorbell.url)
     quiet = dict.fromkeys(("quiet", "without_gossip", "without_mingle", "without_heartbeat"), True)
     worker = app.Worker(concurrency=processes, **quiet)
+    sweeper = Sweeper(identity, database, doorbell, processes, Watchdog(worker))
     try:
         worker.start()
     finally:

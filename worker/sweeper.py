@@ -13,6 +13,7 @@ from ..jobs.doorbell import Doorbell
 from ..models.errors import Unavailable
 from .identity import Identity
 from .log import event
+from .watchdog import Watchdog
 
 _SWEEP_SECONDS = 0.5
 _REPORT_SECONDS = 2.0
@@ -20,15 +21,21 @@ _REPORT_SECONDS = 2.0
 
 class Sweeper:
     def __init__(
-        self, identity: Identity, database: Database, doorbell: Doorbell, processes: int
+        self,
+        identity: Identity,
+        database: Database,
+        doorbell: Doorbell,
+        processes: int,
+        watchdog: Watchdog,
     ) -> None:
         self._identity, self._database, self._doorbell = identity, database, doorbell
-        self._processes = processes
+        self._processes, self._watchdog = processes, watchdog
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._failing: set[str] = set()
         self._reported = self._swept = -math.inf
         self._in_touch_since = math.inf
+        self._work_is_announced = False
 
     def start(self) -> None:
         self._thread.start()
@@ -40,10 +47,12 @@ class Sweeper:
 
     def _run(self) -> None:
         while True:
+            self._work_is_announced = False
             if self._attempt("database", self._sweep):
                 self._attempt("redis", self._ring)
             else:
                 self._in_touch_since = math.inf
+            self._watchdog.observe(self._work_is_announced)
             if self._stop.wait(_SWEEP_SECONDS):
                 break
         with suppress(Unavailable):
@@ -89,3 +98,4 @@ class Sweeper:
     def _ring(self) -> None:
         if waiting := sweeping.waiting(self._database, self._processes):
             self._doorbell.ring(waiting[0], len(waiting))
+            self._work_is_announced = True

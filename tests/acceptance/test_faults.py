@@ -7,11 +7,14 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import closing
 
 import pytest
+from redis import Redis
 
 from fuzzyfreight.jobs.doorbell import Doorbell
 from support.cases import EXAMPLES, PAPER, PAPER_COST, priced
+from support.relay import Relay
 from support.servers import PASSWORD
 from support.waiting import wait_until
 
@@ -77,6 +80,32 @@ def test_with_redis_away_submit_stores_the_job_for_later(deployment, stop, resum
     getattr(deployment.redis, resume)()
     assert finished(deployment, submitted.stdout.strip()).result.ranked_cost == PAPER_COST
     assert PASSWORD not in worker.log.read_text()
+
+
+@pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
+def test_a_message_taken_before_redis_died_does_not_clog_the_worker(deployment, gate):
+    worker, job = deployment.worker(), deployment.client.submit(gate.problem)
+    wait_until(gate.holders)
+    Doorbell(deployment.redis.url).ring(job.id, 1)
+    with Redis.from_url(deployment.redis.url) as redis:
+        wait_until(lambda: not redis.info()["blocked_clients"])  # it has taken all that it may
+    deployment.redis.kill()
+    gate.open()
+    worker.await_event("chunk_finished"), worker.await_event("redis_unavailable")
+    deployment.redis.start()
+    assert finished(deployment, deployment.client.submit(PAPER)).state == "done"
+    assert "Couldn't ack" not in worker.log.read_text()
+
+
+@pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
+def test_a_connection_to_redis_that_dies_silently_is_replaced(deployment):
+    with closing(Relay(deployment.redis.port)) as relay:
+        url = deployment.redis.url.replace(str(relay.target), str(relay.port))
+        deployment.worker(env={"FUZZYFREIGHT_REDIS_URL": url})
+        finished(deployment, deployment.client.submit(PAPER))
+        relay.silence_open_connections()
+        for _ in range(3):  # a message or two may have been on their way
+            assert finished(deployment, deployment.client.submit(PAPER)).state == "done"
 
 
 @pytest.mark.parametrize("database_url", ["postgresql"], indirect=True)

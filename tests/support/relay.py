@@ -15,9 +15,13 @@ class Relay(socketserver.ThreadingTCPServer):
         self.target, self.port = port, self.server_address[1]
         # For each of the next connections, how many bytes from the server get through.
         self.cuts = []
+        self.generation = 0
         self.flowing = threading.Event()
         self.flowing.set()
         threading.Thread(target=self.serve_forever, args=(0.05,), daemon=True).start()
+
+    def silence_open_connections(self):
+        self.generation += 1
 
     def close(self):
         self.flowing.set()
@@ -27,7 +31,7 @@ class Relay(socketserver.ThreadingTCPServer):
 
 class _Handler(socketserver.BaseRequestHandler):
     def handle(self):
-        relay, client = self.server, self.request
+        relay, client, generation = self.server, self.request, self.server.generation
         allowed = relay.cuts.pop(0) if relay.cuts else 2**62
         with suppress(OSError), socket.create_connection(("127.0.0.1", relay.target)) as server:
             while True:
@@ -35,6 +39,8 @@ class _Handler(socketserver.BaseRequestHandler):
                 relay.flowing.wait()
                 if not (data := speaker.recv(2**16)):
                     return
+                if generation != relay.generation:
+                    continue
                 if speaker is client:
                     server.sendall(data)
                     continue
