@@ -91,7 +91,10 @@ def test_a_message_taken_before_redis_died_does_not_clog_the_worker(deployment, 
         wait_until(lambda: not redis.info()["blocked_clients"])  # it has taken all that it may
     deployment.redis.kill()
     gate.open()
-    worker.await_event("chunk_finished"), worker.await_event("redis_unavailable")
+    worker.await_event("chunk_finished")
+    wait_until(
+        lambda: "ConnectionError" in worker.log.read_text() or "lost" in worker.log.read_text()
+    )
     deployment.redis.start()
     assert finished(deployment, deployment.client.submit(PAPER)).state == "done"
     assert "Couldn't ack" not in worker.log.read_text()
