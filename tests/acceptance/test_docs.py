@@ -46,7 +46,9 @@ def test_the_examples_run(page, cli, tmp_path, request):
     )
     assert run.returncode == 0, run.stderr.decode()
     for command, want, got in zip(commands, shown, run.stdout.decode().split("\0"), strict=True):
-        assert doctest.OutputChecker().check_output(want, got, FLAGS), f"$ {command}\n{got}"
+        assert doctest.OutputChecker().check_output(want.strip(), got.strip(), FLAGS), (
+            f"$ {command}\n{got}"
+        )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
