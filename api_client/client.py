@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any, Self, cast
 
-from ..models.errors import FieldPath, InvalidInput
+from ..models.errors import InvalidInput
 from ..models.job import Batch, Filter, Job, Priority, State, Terms, is_batch_id
 from ..models.settings import Settings
+from ..models.text import quote
 from .transport import Transport
 from .waiting import wait_until_finished
 
@@ -58,7 +59,11 @@ class Client:
         time_limit: float | None = None,
     ) -> Batch:
         """Streams the problems into one batch, which is accepted whole or not at all."""
-        checked = (_as_problem(problem, (index,)) for index, problem in enumerate(problems))
+        from ..formats.entries import valid_problems
+
+        if isinstance(problems, Mapping | str) or not isinstance(problems, Iterable):
+            raise InvalidInput(f"expected a list or stream of problems, got {quote(problems)}")
+        checked = valid_problems(_entry(problem, index) for index, problem in enumerate(problems))
         return cast(
             Batch, self._transport.submit("batch", checked, Terms(key, priority, time_limit))
         )
@@ -129,8 +134,8 @@ class Client:
 
     def purge(self, older_than: timedelta) -> int:
         """Removes the jobs and batches that finished that long ago. Returns the number of jobs."""
-        if older_than < timedelta():
-            raise InvalidInput("older_than cannot be negative")
+        if not isinstance(older_than, timedelta) or older_than < timedelta():
+            raise InvalidInput(f"expected a timedelta of 0 or more, got {quote(older_than)}")
         return self._transport.purge(older_than.total_seconds())
 
     def close(self) -> None:
@@ -153,10 +158,14 @@ def _connect(settings: Settings) -> Transport:
     return DirectTransport(settings)
 
 
-def _as_problem(problem: "Problem | Mapping[str, Any]", path: FieldPath = ()) -> "Problem":
+def _as_problem(problem: "Problem | Mapping[str, Any]") -> "Problem":
     from ..models.problem import Problem
 
+    return problem if isinstance(problem, Problem) else Problem.from_dict(problem)
+
+
+def _entry(problem: "Problem | Mapping[str, Any]", index: int) -> "Problem | InvalidInput":
     try:
-        return problem if isinstance(problem, Problem) else Problem.from_dict(problem)
+        return _as_problem(problem)
     except InvalidInput as error:
-        raise type(error)(error.cause, path + error.path) from None
+        return type(error)(error.cause, (index, *error.path))

@@ -1,4 +1,4 @@
-"""Requests to the HTTP API, with time-outs and retries. Every request is safe to repeat."""
+"""Requests to the HTTP API, with time-outs and retries. No repeat can make a second job."""
 
 import random
 import re
@@ -49,15 +49,21 @@ class Connection:
         if api_key and not re.fullmatch(r"[!-~]+", api_key):
             raise InvalidInput("the API key has a space or a strange character; copy it again")
         self.description = f"the server at {base}"
-        self._http = httpx.Client(
-            base_url=base,
-            headers={"Authorization": f"Bearer {api_key}"} if api_key else {},
-            # A proxy's loopback is not ours.
-            trust_env=base.host not in ("localhost", "127.0.0.1", "::1"),
-            # Loading certificates takes a while, and plain HTTP needs none.
-            verify=base.scheme == "https",
-            limits=httpx.Limits(max_connections=None),
-        )
+        try:
+            self._http = httpx.Client(
+                base_url=base,
+                headers={"Authorization": f"Bearer {api_key}"} if api_key else {},
+                # A proxy's loopback is not ours.
+                trust_env=base.host not in ("localhost", "127.0.0.1", "::1"),
+                # Loading certificates takes a while, and plain HTTP needs none.
+                verify=base.scheme == "https" and httpx.create_ssl_context(),
+                limits=httpx.Limits(max_connections=None),
+            )
+        except (ImportError, OSError, ValueError, httpx.InvalidURL) as error:
+            raise InvalidInput(
+                f"a proxy or certificate setting cannot be used ({type(error).__name__}); check "
+                "HTTP_PROXY, HTTPS_PROXY, ALL_PROXY, NO_PROXY and SSL_CERT_FILE"
+            ) from None
 
     def call(self, kind: type[T], method: str, path: str, **request: Any) -> T:
         patience = Patience()

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from ..jobs.service import JobService
-from ..jobs.submitting import Kind
-from ..models.job import Batch, Job, Terms
+from ..models.job import Batch, Job, Kind, Terms
 from ..models.settings import Settings
 from ..worker.stores import Stores
 

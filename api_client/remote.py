@@ -8,11 +8,11 @@ import uuid
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from datetime import UTC
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import msgspec
 
-from ..models.job import Batch, Filter, Job, Terms, is_batch_id, unknown_id
+from ..models.job import Batch, Filter, Job, Kind, Terms, is_batch_id, unknown_id
 from ..models.wire import JSON, JSON_LINES, BatchPage, JobPage, Purged, Readiness, key_as_header
 from .connection import ANSWER_SECONDS, Connection, Outage, Patience
 
@@ -31,9 +31,7 @@ class RemoteTransport:
         self.connection = Connection(url, api_key)
         self._saw_workers_at = -math.inf
 
-    def submit(
-        self, kind: Literal["job", "batch"], problems: Iterable["Problem"], terms: Terms
-    ) -> Job | Batch:
+    def submit(self, kind: Kind, problems: Iterable["Problem"], terms: Terms) -> Job | Batch:
         # Written out first, so that it can be sent again, and is not sent at all if reading fails.
         with tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES) as body:
             for problem in problems:

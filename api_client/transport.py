@@ -1,18 +1,16 @@
 """What the Client needs of a way to the service."""
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Literal, Protocol
+from typing import TYPE_CHECKING, Protocol
 
-from ..models.job import Batch, Filter, Job, Terms
+from ..models.job import Batch, Filter, Job, Kind, Terms
 
 if TYPE_CHECKING:
     from ..models.problem import Problem
 
 
 class Transport(Protocol):
-    def submit(
-        self, kind: Literal["job", "batch"], problems: Iterable["Problem"], terms: Terms
-    ) -> Job | Batch: ...
+    def submit(self, kind: Kind, problems: Iterable["Problem"], terms: Terms) -> Job | Batch: ...
 
     def status(self, work_id: str) -> Job | Batch: ...
 

@@ -4,6 +4,7 @@ import logging
 import math
 import time
 from collections.abc import Callable
+from numbers import Real
 
 from ..models.errors import InvalidInput, NotFinished, Unavailable
 from ..models.job import Batch, Job
@@ -12,7 +13,10 @@ from .transport import Transport
 
 _ROUND_SECONDS = 0.5
 _LONGEST_OUTAGE_SECONDS = 120
-_NO_WORKER = "No worker is running, so the work waits. Start one with `fuzzyfreight worker`."
+_NO_WORKER = (
+    "No worker is running, so the work waits. "
+    "`fuzzyfreight worker` starts one for a deployment, and `fuzzyfreight doctor` tells more."
+)
 _notes = logging.getLogger("fuzzyfreight")
 
 
@@ -22,7 +26,7 @@ def wait_until_finished(
     timeout: float | None,
     on_progress: Callable[[Job | Batch], None] | None,
 ) -> Job | Batch:
-    if timeout is not None and not timeout >= 0:
+    if timeout is not None and not (isinstance(timeout, Real) and float(timeout) >= 0):
         raise InvalidInput(f"the timeout must be 0 or more seconds, got {quote(timeout)}")
     deadline = time.monotonic() + (math.inf if timeout is None else timeout)
     answered_at, in_outage, idle = None, False, False

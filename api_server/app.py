@@ -2,12 +2,15 @@
 
 import functools
 import time
+from collections.abc import Iterator
+from typing import Any
 
-from fastapi import FastAPI, Request, Response
+from fastapi import Depends, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from ..models.text import suggestion
 from ..worker.log import event
 from . import job_routes, monitoring, submit_routes
 from .backend import Backend
@@ -26,14 +29,32 @@ def create_app(backend: Backend) -> FastAPI:
         exception_handlers=dict.fromkeys((HTTPException, RequestValidationError), _refuse),
     )
     app.state.backend = backend
-    for module in (submit_routes, job_routes, monitoring):
-        app.include_router(module.router)
+    for module in (submit_routes, job_routes):
+        app.include_router(module.router, dependencies=[Depends(_refuse_unknown_parameters)])
+    app.include_router(monitoring.router)
     app.add_middleware(_Recorder)
     app.openapi = functools.cache(lambda: document(app))
     return app
 
 
-async def _refuse(_: Request, error: Exception) -> Response:
+async def _refuse_unknown_parameters(request: Request) -> None:
+    """A misspelt filter must not look like one that matches everything."""
+    known = list(_query_names(request.scope["route"].dependant))
+    for name in request.query_params:
+        if name not in known:
+            hint = suggestion(name, known) if known else "this route has none"
+            raise RequestValidationError([{"loc": [name], "msg": f"unknown parameter; {hint}"}])
+
+
+def _query_names(dependant: Any) -> Iterator[str]:
+    yield from (parameter.alias for parameter in dependant.query_params)
+    for inner in dependant.dependencies:
+        yield from _query_names(inner)
+
+
+async def _refuse(request: Request, error: Exception) -> Response:
+    if isinstance(error, HTTPException) and error.status_code == 404:
+        error.detail = f"there is no route {request.scope['path']!r}; /openapi.json lists them"
     return respond(error)
 
 

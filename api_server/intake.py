@@ -11,9 +11,8 @@ from ..formats import files, json_stream
 from ..formats.encoding import narrowed
 from ..formats.entries import json_entries, only_problem, valid_problems
 from ..jobs.service import JobService
-from ..jobs.submitting import Kind
 from ..models.errors import InvalidInput
-from ..models.job import Batch, Job, Terms
+from ..models.job import Batch, Job, Kind, Terms
 from ..models.settings import Settings
 from ..models.wire import Failure
 from ..worker.log import log_as_json
@@ -33,8 +32,10 @@ class Answer(NamedTuple):
 
 
 def store(service: JobService, kind: Kind, blocks: Iterable[bytes], terms: Terms) -> Job | Batch:
-    layout, documents = json_stream.split(narrowed(blocks), is_lines=kind == "batch")
+    layout, documents = json_stream.split(narrowed(blocks))
     if kind == "batch":
+        if layout == "one":
+            documents = (document._replace(line=1) for document in documents)
         return service.submit(kind, valid_problems(json_entries(documents)), terms)
     if layout != "one":
         raise InvalidInput("this route takes one problem; send several to /v1/batches")

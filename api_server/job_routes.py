@@ -10,7 +10,8 @@ from fastapi.responses import StreamingResponse
 from pydantic import AwareDatetime
 
 from ..jobs.service import JobService
-from ..models.job import Batch, Filter, Job, State, as_document, is_batch_id, unknown_id
+from ..models.errors import NotFound
+from ..models.job import Batch, Filter, Job, State, as_document, is_batch_id
 from ..models.limits import MAX_PAGE
 from ..models.wire import JSON_LINES, BatchPage, JobPage, Purged
 from .access import Service
@@ -24,13 +25,13 @@ _BLOCK_BYTES = 2**18
 
 async def _job_id(id: Annotated[str, Path(description="Begins with job_.")]) -> str:
     if is_batch_id(id):
-        raise unknown_id(id)
+        raise NotFound("this is a batch's id; ask at /v1/batches")
     return id
 
 
 async def _batch_id(id: Annotated[str, Path(description="Begins with batch_.")]) -> str:
     if not is_batch_id(id):
-        raise unknown_id(id)
+        raise NotFound("this is no batch's id; ask for a job at /v1/jobs")
     return id
 
 

@@ -2,8 +2,10 @@
 
 import gc
 import ipaddress
+import os
 import signal
 import socket
+import threading
 from contextlib import closing
 
 import uvicorn
@@ -54,6 +56,10 @@ def run_server(settings: Settings, host: str, port: int) -> None:
             event("server_started", url=f"http://{shown}:{listener.getsockname()[1]}")
             server.run([listener])
         event("server_stopped")
+        # Python would wait without end for a thread that hangs on a frozen database.
+        deadline = threading.Timer(_GRACE_SECONDS / 4, os._exit, [0])
+        deadline.daemon = True
+        deadline.start()
 
 
 def _resolve(host: str, port: int) -> tuple[socket.AddressFamily, tuple[str, int]]:

@@ -31,6 +31,7 @@ _READY = {"description": "Ready", "content": {JSON: {"schema": schema("Readiness
 _REDIS_SECONDS = 0.5
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz", response_class=PlainTextResponse)
 async def get_health() -> str:
     """Answers while the server's process lives."""

@@ -12,9 +12,8 @@ import msgspec
 from fastapi import HTTPException, Request
 
 from ..jobs.service import JobService
-from ..jobs.submitting import Kind
 from ..models.errors import TooLarge, Unavailable
-from ..models.job import Batch, Job, Terms
+from ..models.job import Batch, Job, Kind, Terms
 from ..models.limits import MAX_WHOLE_BYTES
 from ..models.wire import JSON, JSON_LINES
 from . import intake

@@ -1,7 +1,7 @@
 """Hands outcomes to the user, in the form that the flags ask for, and sets the exit code."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
@@ -23,12 +23,13 @@ if TYPE_CHECKING:
 class Delivery:
     as_json: bool
     output: Path | None
+    inputs: Sequence[str | Path | None] = ()
 
     def __post_init__(self) -> None:
         if self.output:  # before any work is done
             from ..formats.outputs import check_destination
 
-            check_destination(self.output)
+            check_destination(self.output, filter(None, self.inputs))
 
     def deliver(self, outcomes: Iterable[Outcome], many: bool) -> NoReturn:
         verdict = Verdict()

@@ -43,7 +43,8 @@ def solve(
       fuzzyfreight solve rates.xlsx --notation corners --output plan.html
       fuzzyfreight solve lanes.csv --supply supply.csv --demand demand.csv --json
     """
-    delivery, time_limit = Delivery(as_json, output), checked_time_limit(time_limit)
+    delivery = Delivery(as_json, output, [*files, supply, demand])
+    time_limit = checked_time_limit(time_limit)
     reader = Reader(context)
 
     def solved() -> Iterator[Solved]:
@@ -101,7 +102,7 @@ def submit(
     """
     from ..api_client import Client
 
-    delivery, bar = Delivery(as_json, output), Bar("Submitting")
+    delivery, bar = Delivery(as_json, output, [*files, supply, demand]), Bar("Submitting")
     reader = Reader(context, bar)
     problems = reader.problems() if reader.is_batch else iter(list(reader.problems()))
     with Client() as client:

@@ -6,14 +6,30 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
-from sqlalchemy import URL, Connection, Double, Engine, Table, create_engine, event, exc
+from sqlalchemy import (
+    URL,
+    Connection,
+    Double,
+    Engine,
+    Table,
+    create_engine,
+    delete,
+    event,
+    exc,
+    false,
+    insert,
+    select,
+    update,
+)
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
 
 from .. import migrations
 from ..models.errors import Unavailable
+from ..models.tables import metadata
 from . import urls
 
+ASK_THE_DOCTOR = " `fuzzyfreight doctor` checks them"
 _SQLITE_BUSY_SECONDS = 30
 # Opened only as threads need them. The HTTP server needs the most.
 _POOL_SIZE = 10
@@ -70,6 +86,16 @@ class Database:
             raise SchemaBehind(f"{self.description} {state}: run `fuzzyfreight migrate`")
         self._checked = True
 
+    def check_rights(self) -> None:
+        with self.write() as connection:
+            for table in metadata.sorted_tables:
+                column = table.columns[-1]
+                connection.execute(
+                    insert(table).from_select([column], select(column).where(false()))
+                )
+                connection.execute(update(table).where(false()).values({column: column}))
+                connection.execute(delete(table).where(false()))
+
     def migrate(self) -> bool:
         """Brings the schema up to date, and says whether that changed it."""
         with self._transaction(write=True) as connection:
@@ -103,7 +129,7 @@ class Database:
             cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
             raise Unavailable(
                 f"cannot use {self.description}: {cause.rpartition('failed: ')[2]}. "
-                "Is it running, and are the settings right? `fuzzyfreight doctor` checks them"
+                f"Is it running, and are the settings right?{ASK_THE_DOCTOR}"
             ) from None
 
 
@@ -140,6 +166,7 @@ def _postgresql_engine(url: URL) -> Engine:
         isolation_level="READ COMMITTED",
         pool_pre_ping=True,
         pool_size=_POOL_SIZE,
+        max_overflow=3,
         pool_timeout=10,
         hide_parameters=True,
     )

@@ -34,7 +34,7 @@ def job_id(token: str, position: int) -> str:
     return f"job_{token}{position:05x}"
 
 
-def submission_id(kind: str, token: str) -> str:
+def public_id(kind: str, token: str) -> str:
     return f"batch_{token}" if kind == "batch" else job_id(token, 0)
 
 

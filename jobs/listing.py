@@ -18,7 +18,7 @@ def list_jobs(database: Database, wanted: Filter, owner: str | None) -> list[Job
     if wanted.state:
         query = query.where(jobs.c.state == wanted.state)
     if wanted.name:
-        query = query.where(jobs.c.name.contains(wanted.name, autoescape=True))
+        query = query.where(jobs.c.name.icontains(wanted.name, autoescape=True))
     if wanted.single:
         candidates = candidates.where(submissions.c.kind == "job")
 

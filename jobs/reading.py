@@ -109,7 +109,7 @@ def unfinished(database: Database, work_ids: Collection[str]) -> set[str]:
             some = places[start : start + 1000]
             if tokens := [token for token, position in some if position is None]:
                 busy = connection.scalars(_UNFINISHED_BATCHES, {"tokens": tokens})
-                found.update(ids.submission_id("batch", token) for token in busy)
+                found.update(ids.public_id("batch", token) for token in busy)
             if singles := [place for place in some if place[1] is not None]:
                 tokens, positions = (list(set(column)) for column in zip(*singles, strict=True))
                 rows = connection.execute(_UNFINISHED_JOBS, {"tokens": tokens, "places": positions})
@@ -119,7 +119,7 @@ def unfinished(database: Database, work_ids: Collection[str]) -> set[str]:
 
 def as_job(row: Any, result: Any = None) -> Job:
     token, kind, created, position, name, state, attempts, started, finished, error = row
-    batch_id = ids.submission_id(kind, token) if kind == "batch" else None
+    batch_id = ids.public_id(kind, token) if kind == "batch" else None
     return Job(
         ids.job_id(token, position),
         batch_id,
@@ -138,7 +138,7 @@ def as_batch(row: Any) -> Batch:
     token, total, created, *numbers = row
     counts: dict[str, int] = dict(zip(STATES, map(int, numbers), strict=True))
     finished = not any(counts[state] for state in UNFINISHED)
-    return Batch(ids.submission_id("batch", token), total, counts, finished, as_time(created))
+    return Batch(ids.public_id("batch", token), total, counts, finished, as_time(created))
 
 
 def as_time(seconds: float) -> datetime:

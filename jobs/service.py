@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from ..models.job import Batch, Filter, Job, Terms
+from ..models.job import Batch, Filter, Job, Kind, Terms
 from . import listing, reading, removing, steering, submitting, sweeping
 from .database import Database
 
@@ -20,9 +20,7 @@ class JobService:
         """`wake` tells so many worker processes of the work with that id, and must not raise."""
         self.database, self.wake, self.owner = database, wake, owner
 
-    def submit(
-        self, kind: submitting.Kind, problems: Iterable["Problem"], terms: Terms
-    ) -> Job | Batch:
+    def submit(self, kind: Kind, problems: Iterable["Problem"], terms: Terms) -> Job | Batch:
         receipt = submitting.submit(self.database, kind, problems, terms, self.owner or "")
         self.wake(receipt.work.id, receipt.chunks)
         return receipt.work

@@ -8,14 +8,14 @@ import hashlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import msgspec
 from sqlalchemy import Connection, bindparam, insert, select, update
 from sqlalchemy.exc import IntegrityError
 
 from ..models.errors import InvalidInput, KeyConflict, TooLarge, Unavailable
-from ..models.job import PRIORITIES, Batch, Job, Terms
+from ..models.job import PRIORITIES, Batch, Job, Kind, Terms
 from ..models.limits import MAX_BATCH_JOBS
 from ..models.tables import chunks, jobs, payloads, submissions
 from . import ids, reading
@@ -26,8 +26,6 @@ from .ids import Selection
 
 if TYPE_CHECKING:
     from ..models.problem import Problem
-
-Kind = Literal["job", "batch"]
 
 _JOBS_A_TRANSACTION = 5000
 _CHUNK_COLUMNS = (
@@ -120,7 +118,7 @@ def _earlier(database: Database, owner: str, key: str | None) -> Any:
 
 
 def _repeat(database: Database, earlier: Any, digest: str) -> Receipt:
-    earlier_id = ids.submission_id(earlier.kind, earlier.token)
+    earlier_id = ids.public_id(earlier.kind, earlier.token)
     if earlier.digest != digest:
         raise KeyConflict(
             f"the key {earlier.key!r} belongs to {earlier_id}, which has other content; "

@@ -49,7 +49,7 @@ def waiting(database: Database, most: int) -> list[str]:
     """For each of up to `most` chunks that wait for a worker, the id of its job or batch."""
     query = select(*submissions.c["kind", "token"]).join(chunks).where(READY).limit(most)
     with database.read() as connection:
-        return [ids.submission_id(*row) for row in connection.execute(query)]
+        return [ids.public_id(*row) for row in connection.execute(query)]
 
 
 def has_unfinished(database: Database) -> bool:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from datetime import datetime
 from numbers import Real
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Annotated, Any, Literal, NamedTuple, get_args
 
 import msgspec
 
@@ -14,7 +14,9 @@ from .result import Record, Result
 from .text import checked_text, quote, suggestion
 
 State = Literal["queued", "running", "done", "failed", "cancelled"]
+Kind = Literal["job", "batch"]
 Priority = Literal["high", "normal", "low"]
+Time = Annotated[datetime, msgspec.Meta(tz=True)]
 
 STATES: tuple[State, ...] = get_args(State)
 UNFINISHED: tuple[State, ...] = ("queued", "running")
@@ -29,9 +31,9 @@ class Job(Record, frozen=True, omit_defaults=True):
     name: str | None
     state: State
     attempts: int
-    created_at: datetime
-    started_at: datetime | None
-    finished_at: datetime | None
+    created_at: Time
+    started_at: Time | None
+    finished_at: Time | None
     error: str | None
     result: Result | None = None
 
@@ -47,7 +49,7 @@ class Batch(Record, frozen=True):
     total: int
     counts: dict[str, int]
     finished: bool
-    created_at: datetime
+    created_at: Time
 
 
 class Solved(NamedTuple):
@@ -83,6 +85,8 @@ def is_batch_id(work_id: str) -> bool:
 
 
 def unknown_id(work_id: str) -> NotFound:
+    if isinstance(work_id, Job | Batch):
+        return NotFound(f"expected an id, such as this {type(work_id).__name__}'s .id")
     return NotFound(
         f"no job or batch has the id {quote(work_id)}; `fuzzyfreight list` shows the recent ones"
     )
@@ -127,6 +131,8 @@ class Filter:
     def __post_init__(self) -> None:
         if self.state is not None:
             _check_choice("state", self.state, STATES)
+        if not isinstance(self.since, datetime | None):
+            raise InvalidInput(f"expected a datetime, got {quote(self.since)}", ("since",))
         if self.name is not None:
             checked_text(self.name, ("name",))
         if type(self.limit) is not int or not 1 <= self.limit <= MAX_PAGE:

@@ -5,13 +5,25 @@ import gc
 from typing import TYPE_CHECKING, Any
 
 from celery import Celery, signals
+from celery.worker.consumer import Consumer
 
 from ..jobs.doorbell import QUEUE, TASK, TRANSPORT_OPTIONS
-from .identity import Identity
+from .identity import Identity, sigterm_deferred
 from .log import log_as_json
 
 if TYPE_CHECKING:
     from .runner import Runner
+
+
+class PromptConsumer(Consumer):
+    """Tries Redis again every two seconds, where Celery's pauses would grow to 30."""
+
+    def ensure_connected(self, conn: Any) -> Any:
+        conn.ensure_connection = functools.partial(
+            conn.ensure_connection, interval_max=2, interval_step=0
+        )
+        return super().ensure_connected(conn)
+
 
 app = Celery("fuzzyfreight", include=[__name__])
 app.conf.update(
@@ -23,6 +35,7 @@ app.conf.update(
     task_ignore_result=True,
     # Recovery is the sweep's. Celery's late acks are too slow for it, and redeliver without end.
     task_acks_late=False,
+    worker_consumer=f"{__name__}:PromptConsumer",
     worker_enable_remote_control=False,
     # A fork would copy the sweeper's thread state and its connections into new pool processes.
     worker_pool_start_method="spawn",
@@ -35,7 +48,8 @@ app.conf.update(
 @app.task(name=TASK)
 def drain(work_id: str) -> None:
     """The id tells an observer of the queue why it rang; the database decides whose turn it is."""
-    _runner().drain()
+    with sigterm_deferred():
+        _runner().drain()
 
 
 @functools.cache

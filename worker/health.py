@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import closing
 
 from ..jobs import sweeping
-from ..jobs.database import Database
+from ..jobs.database import ASK_THE_DOCTOR, Database
 from ..jobs.doorbell import Doorbell
 from ..models.errors import FuzzyFreightError, Unavailable
 from ..models.job import Finding
@@ -15,6 +15,7 @@ from .embedded.home import Home
 
 def examine(settings: Settings) -> list[Finding]:
     database_url, redis_url = settings.database_url, settings.redis_url
+    way_out = "start one with `fuzzyfreight worker`"
     if settings.embedded:
         home = Home(settings.home)
         database_url, record = home.database_url, control.running(home)
@@ -22,13 +23,14 @@ def examine(settings: Settings) -> list[Finding]:
             stored = _finding("database", lambda: _open_embedded(home))
             return [stored, Finding("stack", True, "not running; it starts when it is needed")]
         redis_url = record.redis_url
+        way_out = f"if it does not start soon, {home.log} says why"
 
     findings = [
         _finding("database", lambda: _database(database_url)),
         _finding("redis", lambda: _redis(redis_url)),
     ]
     if findings[0].ok:
-        findings.append(_finding("workers", lambda: _workers(database_url)))
+        findings.append(_finding("workers", lambda: _workers(database_url, way_out)))
     return findings
 
 
@@ -36,7 +38,7 @@ def _finding(part: str, check: Callable[[], str]) -> Finding:
     try:
         return Finding(part, True, check())
     except FuzzyFreightError as error:
-        return Finding(part, False, str(error).partition(" `fuzzyfreight doctor`")[0])
+        return Finding(part, False, str(error).removesuffix(ASK_THE_DOCTOR))
 
 
 def _open_embedded(home: Home) -> str:
@@ -46,7 +48,7 @@ def _open_embedded(home: Home) -> str:
 
 def _database(url: str | None) -> str:
     with closing(Database(url)) as database:
-        database.check_schema()
+        database.check_rights()
         return f"{database.description}, up to date"
 
 
@@ -56,9 +58,9 @@ def _redis(url: str | None) -> str:
         return doorbell.description
 
 
-def _workers(url: str | None) -> str:
+def _workers(url: str | None, way_out: str) -> str:
     with closing(Database(url)) as database:
         count = sweeping.live_workers(database)
     if not count:
-        raise Unavailable("no worker is running; start one with `fuzzyfreight worker`")
+        raise Unavailable(f"no worker is running; {way_out}")
     return f"{count} running"

@@ -1,12 +1,16 @@
 """What a worker's main process shares with its pool processes."""
 
 import os
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import msgspec
 import psutil
 
 _VARIABLE = "_FUZZYFREIGHT_WORKER"
+_deferred: list[int] = []
 
 
 class Identity(msgspec.Struct, frozen=True):
@@ -37,4 +41,16 @@ class Identity(msgspec.Struct, frozen=True):
             return True
 
     def stopping(self) -> bool:
-        return Path(self.stop_flag).exists()
+        return bool(_deferred) or Path(self.stop_flag).exists()
+
+
+@contextmanager
+def sigterm_deferred() -> Iterator[None]:
+    """SIGTERM would end a pool process at any line, which would count against its jobs."""
+    usual = signal.signal(signal.SIGTERM, lambda number, _: _deferred.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, usual)
+        if _deferred:
+            signal.raise_signal(_deferred.pop())

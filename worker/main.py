@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import signal
 import socket
 import tempfile
 from pathlib import Path
@@ -26,7 +27,7 @@ _BLAS_THREADS = (
 def run_worker(database_url: str | None, redis_url: str | None, concurrency: int | None) -> int:
     """Returns the exit code. Wrong settings raise at once; later outages are waited out."""
     database, doorbell = Database(database_url), Doorbell(redis_url)
-    database.check_schema()
+    database.check_rights()
     doorbell.check()
     processes = concurrency or _usable_cores()
     token = secrets.token_hex(8)
@@ -52,7 +53,10 @@ def run_worker(database_url: str | None, redis_url: str | None, concurrency: int
         event("worker_started", worker=identity.worker_id, processes=processes)
         sweeper.start()
 
-    def on_shutdown(**_: Any) -> None:
+    stopped_by: list[str] = []
+
+    def on_shutdown(sig: str = "", **_: Any) -> None:
+        stopped_by.append(sig)
         stop_flag.touch()
 
     signals.worker_ready.connect(on_ready, weak=False)
@@ -68,7 +72,7 @@ def run_worker(database_url: str | None, redis_url: str | None, concurrency: int
         sweeper.stop()
         stop_flag.unlink(missing_ok=True)
         event("worker_stopped", worker=identity.worker_id)
-    return worker.exitcode or 0
+    return 128 + signal.SIGINT if "SIGINT" in stopped_by else worker.exitcode or 0
 
 
 def _usable_cores() -> int:

@@ -7,7 +7,7 @@ from collections.abc import Hashable
 
 from ..jobs import leases
 from ..jobs.database import Database
-from ..jobs.ids import submission_id
+from ..jobs.ids import public_id
 from ..jobs.leases import Lease, Outcomes
 from ..jobs.statistics import Timing
 from ..models.errors import SolveFailed, Unavailable
@@ -47,7 +47,7 @@ class Runner:
 
     def _run(self, lease: Lease) -> None:
         ids = {
-            "id": submission_id(lease.kind, lease.token),
+            "id": public_id(lease.kind, lease.token),
             "first_job": lease.job_id(lease.positions[0]),
             "epoch": lease.epoch,
         }
@@ -91,12 +91,16 @@ class Runner:
 
     def _finish(self, lease: Lease, outcomes: Outcomes) -> bool:
         """Keeps finished work through an outage of the database."""
+        is_logged = False
         while True:
             try:
                 return leases.finish(self._database, lease, outcomes)
-            except Unavailable:
+            except Unavailable as error:
                 if self._identity.stopping():
                     raise
+                if not is_logged:
+                    event("database_unavailable", logging.WARNING, error=str(error))
+                is_logged = True
                 time.sleep(0.5)
 
 

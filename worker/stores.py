@@ -75,5 +75,5 @@ class Stores:
         try:
             if count:
                 self.doorbell().ring(work_id, count)
-        except (Unavailable, OSError) as error:
+        except Exception as error:  # whatever it is, the user must get the id
             _notes.warning("%s is stored and will be queued later: %s.", work_id, error)

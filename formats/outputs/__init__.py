@@ -25,7 +25,9 @@ _WRITERS = {
 }
 
 
-def check_destination(path: Path) -> None:
+def check_destination(path: Path, inputs: Iterable[str | Path]) -> None:
+    if any(_is_same_file(path, source) for source in inputs):
+        raise InvalidInput("this is an input file; give --output another name", source=str(path))
     if path.suffix.lower() not in _WRITERS:
         raise InvalidInput(
             f"the name must end in {listing(list(_WRITERS), 'or')}", source=str(path)
@@ -34,6 +36,13 @@ def check_destination(path: Path) -> None:
         raise InvalidInput("this is a folder", source=str(path))
     if not os.access(path.absolute().parent, os.W_OK):
         raise InvalidInput("its folder does not exist, or cannot be written", source=str(path))
+
+
+def _is_same_file(path: Path, other: str | Path) -> bool:
+    try:
+        return path.samefile(other)
+    except (OSError, ValueError):
+        return False
 
 
 def write_outcomes(path: Path, outcomes: Iterable[Outcome], many: bool) -> None:

@@ -2,11 +2,15 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from ...models.errors import InvalidInput
 from ...models.limits import check_lane_count
+from ...models.text import quote
+from .doubts import refuse_second_table, unit_warnings
 from .framing import frame, has_value, names_in, names_line
 from .grid import Cell, Grid, Parts, Places, Run
 from .spelling import is_value, read_value
@@ -48,22 +52,29 @@ def labels(grid: Grid) -> tuple[list[Place], list[Place]]:
 
 def read_classic(grid: Grid) -> Parts:
     supply_labels, demand_labels = labels(grid)
-    readings, errors = [], []
+    framings, readings, errors = [], [], []
     for supply, demand in itertools.product(supply_labels, demand_labels):
         for view, s, d in ((grid, supply, demand), (grid.transposed, supply[::-1], demand[::-1])):
             if _heads_values(view, s, d) and _heads_values(view.transposed, d[::-1], s[::-1]):
+                framings.append((supply, demand))
                 try:
                     readings.append((supply, demand, _labelled(view, s, d)))
                 except InvalidInput as error:
                     errors.append(error)
-    if len(readings) > 1:
-        first, second = (" and ".join(grid.address(*at) for at in r[:2]) for r in readings[:2])
-        cause = f"both {first}, and {second}, could head the supply and the demand"
+    # Labels side by side, such as Supply min and Supply max, are rivals even if only one reads.
+    rivals = [f for f in framings if any(_is_beside(f, reading[:2]) for reading in readings)]
+    if len(readings) > 1 or len(rivals) > 1:
+        pairs = readings if len(readings) > 1 else rivals
+        first, second = (" and ".join(grid.address(*at) for at in r[:2]) for r in pairs[:2])
         raise InvalidInput(
-            f"{cause}; keep one table to a sheet, with one of each", source=grid.label
+            f"both {first}, and {second}, could head the supply and the demand; keep one table "
+            "to a sheet, with one of each, and a range in one cell, as [60, 70]",
+            source=grid.label,
         )
     if readings:
-        return readings[0][2]
+        supply, demand, parts = readings[0]
+        refuse_second_table(parts)
+        return parts._replace(warnings=unit_warnings(grid, supply, demand))
     if errors:
         raise errors[0]
 
@@ -75,9 +86,13 @@ def read_classic(grid: Grid) -> Parts:
     ]
     cause = f"no {' and no '.join(missing)} is given, or labelled as such"
     raise InvalidInput(
-        f"{cause if missing else 'supply and demand do not frame a table of costs'}. {_EXPECTED}",
+        f"{cause if missing else 'supply and demand do not frame one table of costs'}. {_EXPECTED}",
         source=grid.label,
     )
+
+
+def _is_beside(labels: Sequence[Place], others: Sequence[Place]) -> bool:
+    return sum(map(math.dist, labels, others)) <= 1
 
 
 def _heads_values(grid: Grid, label: Place, other: Place) -> bool:
@@ -141,11 +156,29 @@ def _unlabelled(grid: Grid, need_label: bool) -> Iterator[Parts]:
         is_usual = corner == "" and (row, column) == (box.rows[-1], box.columns[-1])
         if corner != "" and not is_total and (row, column) != (box.rows[-1], box.columns[-1]):
             continue  # a closed lane
+        if role(beside) == "total" and _holds_sums(grid, row, box.rows, box.columns, column):
+            continue
+        if role(above) == "total" and _holds_sums(
+            grid.transposed, column, box.columns, box.rows, row
+        ):
+            continue
         top = box.rows[0] - 1 if header < 0 else header
         parts = _parts(grid, top, first_column, row, column, has_header=header >= 0)
         supply_at, demand_at = (grid.address(*p.quantities.place(0)) for p in parts[:2])
         guess = f"With no labels, supply was read from {supply_at} on, demand from {demand_at} on."
         yield parts if is_usual or above or beside else parts._replace(warnings=[guess])
+
+
+def _holds_sums(grid: Grid, line: int, rows: range, columns: range, but: int) -> bool:
+    """Whether a line headed Total adds up the costs, and so is no supply or demand."""
+    return all(
+        math.isclose(
+            _crisp(grid.cell(line, c)),
+            np.nansum([_crisp(grid.cell(r, c)) for r in rows if r != line]),
+        )
+        for c in columns
+        if c != but
+    )
 
 
 def _crisp(cell: Cell) -> float:
@@ -218,9 +251,10 @@ def _members(axis: _Axis, other: _Axis) -> list[int]:
                 )
             break
         if quantity == "" and has_costs:
-            raise grid.error(
-                row, axis.quantities, f"the {axis.what} is missing here; write 0 if there is none"
-            )
+            way_out = f"write 0 if there is none, or delete the line if {quote(name)} is no place"
+            raise grid.error(row, axis.quantities, f"the {axis.what} is missing here; {way_out}")
+        if not has_costs and str(name).casefold().startswith("total "):
+            continue
         if has_costs or (quantity != "" and name != "") or (is_value(quantity) and any(costs)):
             members.append(row)
     if not members:

@@ -10,6 +10,7 @@ from .words import role
 
 _REQUIRED: tuple[str, ...] = ("source", "destination", "cost")
 _HEADER_ROWS = 50
+_MEASURES = frozenset({"currency", "ccy", "curr", "währung", "unit", "uom", "per", "basis"})
 
 
 def lane_header(grid: Grid) -> int | None:
@@ -74,8 +75,9 @@ def _columns(grid: Grid, header: int) -> dict[str, int]:
         if kind in (*_REQUIRED, "capacity") and "total" not in str(cell).lower():
             if kind in columns:
                 other = grid.address(header, columns[kind])
+                way_out = "delete one, or write a range in one cell, as [4, 6]"
                 raise grid.error(
-                    header, column, f"this and {other} could both be the {kind}; rename one"
+                    header, column, f"this and {other} could both be the {kind}; {way_out}"
                 )
             columns[kind] = column
     for kind in _REQUIRED:
@@ -100,6 +102,15 @@ def _check_other_columns(
                     end,
                     "this row is longer than the header; if a number has a comma, quote it",
                 )
+    for column, title in enumerate(titles):
+        if str(title).casefold() in _MEASURES:
+            measures = grid.block([row for row in rows if grid.rows[row][column] != ""], [column])
+            for index, measure in enumerate(measures.cells):
+                if measure != measures.cells[0]:
+                    cause = (
+                        f"{measure!r} is not the {measures.cells[0]!r} above; convert all to one"
+                    )
+                    raise measures.error(index, cause)
     ignored = [
         repr(title)
         for column, title in enumerate(titles)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ...models.errors import InvalidInput
 from ...models.text import listing, quote, suggestion
 from .classic import labels, read_classic
+from .doubts import repeats_names
 from .framing import has_value
 from .grid import Grid, Parts, Places, Run
 from .lane_list import lane_header, read_lane_list
@@ -13,6 +14,7 @@ from .quantities import read_quantities
 from .words import role
 
 # The roles that a sheet's name may have, the clearest first.
+_CAPACITY_ROLES = ("capacity", "limit")
 _SHEET_ROLES = {"supply": ("supply", "source", "capacity"), "demand": ("demand", "destination")}
 
 
@@ -33,7 +35,7 @@ def find_parts(
     )
     if supply_sheet and demand_sheet:
         others = [sheet for sheet in others if sheet not in (supply_sheet, demand_sheet)]
-        capacity_sheet = _named(others, ("capacity", "limit"))
+        capacity_sheet = _named(others, _CAPACITY_ROLES)
         candidates = [sheet for sheet in others if sheet is not capacity_sheet]
         by_name = [sheet for sheet in candidates if role(sheet.sheet or "") in ("cost", "lanes")]
         costs = chosen or _only(by_name or _with_values(candidates))
@@ -43,7 +45,7 @@ def find_parts(
                 read_quantities(demand_sheet, "demand"),
             )
             return _from_separate_parts(costs, capacity_sheet, *places)
-        return read_classic(costs)
+        return _classic(costs, sheets)
     if supply is not None or demand is not None:
         raise InvalidInput("--supply and --demand go together; give both")
 
@@ -58,7 +60,18 @@ def find_parts(
             "--supply FILE --demand FILE, or as sheets named Supply and Demand",
             source=chosen.label,
         )
-    return read_classic(chosen)
+    return _classic(chosen, sheets)
+
+
+def _classic(grid: Grid, sheets: Sequence[Grid]) -> Parts:
+    parts, others = read_classic(grid), [s for s in sheets if s is not grid and not _is_complete(s)]
+    if capacities := _named(_with_values(others), _CAPACITY_ROLES):
+        parts = parts._replace(capacities=_capacities(capacities, *parts[:2]))
+    unread = [quote(s.sheet) for s in others if s is not capacities and repeats_names(s, parts)]
+    if unread:
+        warning = f"These sheets name the same places, but were not read: {listing(unread)}."
+        parts = parts._replace(warnings=[*parts.warnings, warning])
+    return parts
 
 
 def _from_separate_parts(

@@ -25,7 +25,7 @@ def read_quantities(grid: Grid, what: str) -> Places:
             break
     raise InvalidInput(
         f"cannot tell which cells are the {what}; give a column of names and a column of "
-        f"numbers, headed Name and {what.title()}",
+        f"numbers, headed Name and {what.title()}, with a range in one cell, as [60, 70]",
         source=grid.label,
     )
 

@@ -16,6 +16,9 @@ CURRENCY = re.compile(
     r"(?:EUR|USD|GBP|CHF|PLN|CZK|SEK|NOK|DKK|HUF|RON|INR|JPY|CNY|CAD|AUD|BRL|zł|Kč|kr\.?|Ft|Rs\.?)"
     r"(?![A-Za-z])"
 )
+UNIT = re.compile(
+    r"(?<![A-Za-z])(?:/ ?|per )?(t|kg|lbs?|tons?|tonnes?|pallets?|cases?|units?|pcs)\.?$", re.I
+)
 _GAP = "[ \xa0\u202f\u2009'’]"
 _RANGE = re.compile(r"(?<=[\d ])(?:[-–—]|\.\.+|…|to)(?=[\d ])")
 
@@ -46,7 +49,7 @@ def read_value(text: str, decimal: str) -> Value | None:
             return list(map(float, text[1:-1].split(found[1])))
     if not 0 < len(text) < 200:
         return None
-    text = CURRENCY.sub("", text).replace("−", "-").strip()
+    text = CURRENCY.sub("", UNIT.sub("", text)).replace("−", "-").strip()
     if text and text[0] in OPENERS and text[-1] in CLOSERS:
         return _tuple(text[1:-1].strip(), decimal)
     number = _number(text, decimal)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from ...models.errors import InvalidInput
 from ...models.text import figure, quote
 from .grid import UNUSABLE, Cell, Run
-from .spelling import CURRENCY, Value, is_closed, read_value
+from .spelling import CURRENCY, UNIT, Value, is_closed, read_value
 
 Reading = dict[Cell, Value]
-_SAME_CURRENCY = {"€": "EUR", "$": "USD", "US$": "USD", "£": "GBP", "zł": "PLN", "Kč": "CZK"}
+_SAME = {"€": "EUR", "$": "USD", "US$": "USD", "£": "GBP", "zł": "PLN", "Kč": "CZK"}
 _FORMS = "a number, or an interval or tuple in brackets such as (4, 9, 3, 10); - closes a lane"
 
 
@@ -16,7 +16,7 @@ def read_values(runs: Sequence[Run], decimal: str | None) -> tuple[Reading, list
     """The value of every text in these runs of one file, but for closed marks; and warnings."""
     distinct = dict.fromkeys(cell for run in runs for cell in run.cells)
     texts = [cell for cell in distinct if isinstance(cell, str) and cell and not is_closed(cell)]
-    _refuse_mixed_currencies(runs, texts)
+    _refuse_mixed_measures(runs, texts)
     readings = {mark: _read_all(texts, mark) for mark in decimal or ".,"}
     complete = [reading for reading in readings.values() if len(reading) == len(texts)]
     if not complete:
@@ -35,15 +35,8 @@ def read_values(runs: Sequence[Run], decimal: str | None) -> tuple[Reading, list
             "say it with --decimal point or --decimal comma",
         )
     # Commas part the cells, so the point is the decimal mark.
-    doubtful = next(
-        (t for t in texts if "," in t and "." not in t and with_point[t] != with_comma[t]), None
-    )
-    if doubtful is None:
-        return with_point, []
-    read_as = (
-        f"{doubtful!r} in {_address(runs, doubtful)} was read as {_shown(with_point[doubtful])}"
-    )
-    return with_point, [f"{read_as}. If commas mark decimals there, give --decimal comma."]
+    read_as = f"{text!r} in {_address(runs, text)} was read as {one}"
+    return with_point, [f"{read_as}. If it is {other}, give --decimal comma."]
 
 
 def _read_all(texts: list[str], decimal: str) -> Reading:
@@ -75,16 +68,17 @@ def _unreadable(runs: Sequence[Run], first_failures: dict[str, str]) -> InvalidI
     )
 
 
-def _refuse_mixed_currencies(runs: Sequence[Run], texts: list[str]) -> None:
-    seen: dict[str, str] = {}
-    for text in texts:
-        if text.strip("0123456789.,;-()[] "):
-            for sign in CURRENCY.findall(text):
-                seen.setdefault(_SAME_CURRENCY.get(sign) or sign, text)
-    if len(seen) > 1:
-        first, second, *_ = seen.values()
-        cause = f"{second!r} is in another currency than {first!r} in {_address(runs, first)}"
-        raise _error(runs, second, f"{cause}; convert them to one")
+def _refuse_mixed_measures(runs: Sequence[Run], texts: list[str]) -> None:
+    worded = [text for text in texts if text.strip("0123456789.,;-()[] ")]
+    for what, pattern in (("currency", CURRENCY), ("unit", UNIT)):
+        seen: dict[str, str] = {}
+        for text in worded:
+            for sign in pattern.findall(text):
+                seen.setdefault(_SAME.get(sign) or sign.upper().removesuffix("S"), text)
+        if len(seen) > 1:
+            first, second, *_ = seen.values()
+            cause = f"{second!r} is in another {what} than {first!r} in {_address(runs, first)}"
+            raise _error(runs, second, f"{cause}; convert them to one")
 
 
 def _shown(value: Value) -> str:

@@ -13,16 +13,18 @@ _ROLES = {
     " costo custo prix precio koszt cena",
     "capacity": "capacity capacities cap kapazitat capacite capacidad capacidade capacita",
     "supply": "supply supplies available availability availabilities avail output production stock"
-    " stocks inventory offer ai angebot vorrat offre oferta offerta podaz aanbod",
+    " stocks inventory offer ai angebot vorrat offre oferta offerta podaz aanbod"
+    " disponibilite disponibilites",
     "demand": "demand demands requirement requirements required req need needs needed order orders"
-    " ordered request requests requested bj bedarf nachfrage demande demanda domanda popyt vraag",
+    " ordered request requests requested bj bedarf nachfrage demande demanda domanda popyt vraag"
+    " besoin besoins",
     "source": "source sources src from origin origins plant plants factory factories supplier"
     " suppliers von quelle origine origen",
     "destination": "destination destinations dest dst to customer customers market markets store"
     " stores sink target nach ziel destino",
-    "lanes": "lane lanes route routes arcs matrix",
     "total": "total totals sum subtotal summe gesamt razem suma somme totale",
     "limit": "limit limits max maximum upper",
+    "lanes": "lane lanes route routes arcs matrix",
     "quantity": "quantity quantities qty amount amounts value values units volume menge",
     "name": "name names location locations site sites city place node warehouse warehouses depot",
     "id": "id no nr number code index",
@@ -31,15 +33,19 @@ _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split
 _FILLERS = frozenset(
     "per unit in of the a ship shipping shipment transport transportation fuzzy daily weekly"  # noqa: SIM905
     " monthly annual yearly day week month year t kg ton tons tonne tonnes pallet pallets case"
-    " cases pcs eur euro euros usd gbp bound load grand expected estimated list table data".split()
+    " cases pcs eur euro euros usd gbp bound load grand expected estimated list table data"
+    # With these, Min cost and Max cost are both costs, and neither is taken for the only one.
+    " min minimum low lower high most likely best worst".split()
 )
+_UNIT_WORDS = frozenset({"kg", "tons", "tonnes", "pallets", "cases", "pcs"})
 _UNIT = re.compile(r"\(.*?\)|\[.*?\]")
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\w+")
 
 
 def role(cell: Cell) -> str | None:
     """None unless all its words belong in a header: "Supply Depot North" is a name."""
-    return _role(cell) if isinstance(cell, str) and len(cell) < 60 and cell[:1].isalpha() else None
+    is_word = isinstance(cell, str) and len(cell) < 60 and cell.lstrip("*")[:1].isalpha()
+    return _role(cell) if is_word else None
 
 
 @lru_cache(maxsize=4096)
@@ -47,6 +53,8 @@ def _role(text: str) -> str | None:
     plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     plain = _UNIT.sub(" ", plain).replace("_", " ")
     words = [word.lower() for word in _WORD.findall(plain)]
+    if words[:1] == ["subtotal"]:
+        return "total"
     if (joined := "".join(words)) in _ROLE_OF:
         return _ROLE_OF[joined]
     if not all(word in _ROLE_OF or word in _FILLERS for word in words):
@@ -55,7 +63,10 @@ def _role(text: str) -> str | None:
     # The corner of a table, such as "From \ To" or "Supply / Demand", names both sides.
     if roles >= {"source", "destination"} or roles >= {"supply", "demand"}:
         return None
-    return next((role for role in _ROLES if role in roles), None)
+    found = next((role for role in _ROLES if role in roles), None)
+    if found in (*SUPPLY, *DEMAND, "cost") and _ROLE_OF.get(words[-1]) == "id":
+        return "id"  # an order number is no order
+    return found or ("quantity" if joined in _UNIT_WORDS else None)
 
 
 SUPPLY = frozenset({"supply", "capacity"})

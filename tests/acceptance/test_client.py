@@ -9,7 +9,14 @@ from types import SimpleNamespace
 import pytest
 
 from fuzzyfreight.api_client import Client
-from fuzzyfreight.models import InvalidInput, KeyConflict, NotFinished, NotFound, Problem
+from fuzzyfreight.models import (
+    InvalidBatch,
+    InvalidInput,
+    KeyConflict,
+    NotFinished,
+    NotFound,
+    Problem,
+)
 from fuzzyfreight.solver import solve
 from support.cases import EXAMPLES, INFEASIBLE, PAPER, PAPER_COST, priced
 from support.deployment import Deployment, Gate
@@ -66,8 +73,9 @@ def test_a_batch_gives_what_solve_gives_in_order(client):
 
 
 def test_a_batch_with_an_invalid_problem_leaves_nothing(client):
-    with pytest.raises(InvalidInput, match=r"^\[1\]\.costs\[0\]\[0\]"):
-        client.submit_batch([priced(1), priced("one")])
+    with pytest.raises(InvalidBatch) as refusal:
+        client.submit_batch([priced(1), priced("one"), priced(None, caution=2)])
+    assert [error.path for error in refusal.value.errors] == [(1, "costs", 0, 0), (2, "caution")]
     with pytest.raises(InvalidInput, match="no problem"):
         client.submit_batch([])
     assert client.list_jobs() == []
@@ -87,6 +95,20 @@ def test_an_unknown_id_is_not_found(client, id):
     for call in (client.status, client.wait, client.results, client.cancel, client.retry):
         with pytest.raises(NotFound):
             call(id)
+
+
+def test_arguments_of_the_wrong_type_are_named(client):
+    job = client.submit(PAPER)
+    for mistake in (
+        lambda: client.submit_batch(PAPER),
+        lambda: client.wait(job.id, "5"),
+        lambda: client.list_jobs(since="2026-01-01"),
+        lambda: client.purge(30),
+    ):
+        with pytest.raises(InvalidInput):
+            mistake()
+    with pytest.raises(NotFound, match=r"\.id"):
+        client.wait(job)
 
 
 def test_waiting_cancelling_and_retrying(client, tmp_path):
@@ -117,7 +139,7 @@ def test_listing_filters_and_pages(client):
     page = client.list_jobs(limit=2)
     assert [job.name for job in page] == ["n4", "n3"]
     assert names(cursor=page[-1].id) == ["n2", "n1", "n0", single.name]
-    assert names(name="% &") == names(single=True) == [single.name]
+    assert names(name="% & MORE") == names(single=True) == [single.name]
     assert len(names(batch_id=batch.id, state="done")) == 5
     assert names(state="failed") == names(since=datetime.now(UTC) + timedelta(hours=1)) == []
     assert [each.id for each in client.list_batches(state="done")] == [batch.id]

@@ -188,6 +188,18 @@ def test_sigterm_keeps_what_is_solved_and_hands_back_the_rest(deployment, gate, 
     assert seen == [("done", 1), ("queued", 0), ("done", 1)]
 
 
+@pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
+def test_sigterm_to_a_pool_process_is_no_crash_and_ctrl_c_is_no_failure(deployment, gate):
+    worker = deployment.worker()
+    job = deployment.client.submit(gate.problem)
+    os.kill(wait_until(gate.holders)[0], signal.SIGTERM)
+    wait_until(lambda: len(gate.holders()) == 2)
+    gate.open()
+    assert finished(deployment, job).attempts == 1
+    worker.signal_all(signal.SIGINT)
+    assert worker.process.wait(RECOVERY_SECONDS) == 130
+
+
 def test_problems_that_kill_or_exhaust_their_process_fail_alone(deployment):
     deployment.worker()
     problems = [

@@ -33,6 +33,14 @@ def test_the_starter_is_one_problem_in_each_kind_of_file(cli):
     assert "exists" in cli("example", "plan.csv", code=2).stderr
 
 
+def test_the_output_cannot_replace_the_input(cli, tmp_path):
+    cli("example", "plan.csv")
+    before = (tmp_path / "plan.csv").read_bytes()
+    for command in ("solve", "submit"):
+        assert "input file" in cli(command, "plan.csv", "-o", tmp_path / "plan.csv", code=2).stderr
+    assert (tmp_path / "plan.csv").read_bytes() == before
+
+
 def far_cell(path):
     from openpyxl import Workbook
 

@@ -85,7 +85,14 @@ def test_other_mistakes_are_problem_details_too(stack):
     assert failure(server.get("/v1/jobs?limit=0"), 422)["errors"][0]["parameter"] == "limit"
     assert "/v1/batches" in failure(server.post("/v1/jobs", json=[PAPER]), 422)["detail"]
     failure(server.post("/v1/jobs", content=json.dumps(PAPER)), 415)
-    failure(server.get("/v2/jobs"), 404)
+    assert "did you mean 'state'" in failure(server.get("/v1/jobs?status=done"), 422)["detail"]
+    assert "/openapi.json" in failure(server.get("/v2/jobs"), 404)["detail"]
+    assert (
+        server.post("/v1/batches", content=json.dumps(PAPER, indent=1), headers=LINES).json()[
+            "total"
+        ]
+        == 1
+    )
     failure(server.request("DELETE", "/v1/jobs"), 405)
 
 

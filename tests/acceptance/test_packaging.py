@@ -5,8 +5,10 @@ import subprocess
 import sys
 import sysconfig
 import venv
+from importlib import metadata
 
 import pytest
+from packaging.requirements import Requirement
 
 from support.cases import EXAMPLES, ROOT
 from support.processes import environment
@@ -14,6 +16,7 @@ from support.processes import environment
 NOT_SOURCE = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "dist", "tests")
 PROGRAM = """
 import models
+import fuzzyfreight.api_client.remote, fuzzyfreight.api_server.main
 from fuzzyfreight.api_client import Client
 from fuzzyfreight.formats import read_problem
 with Client() as client:
@@ -40,18 +43,35 @@ def as_git_url(source):
     return f"git+{source.as_uri()}"
 
 
+def link_dependencies(name, extras, site, seen):
+    """Only what is declared, so that an import of anything else fails as it would for users."""
+    for needed in map(Requirement, metadata.requires(name) or ()):
+        applies = not needed.marker or any(
+            needed.marker.evaluate({"extra": e}) for e in ("", *extras)
+        )
+        if applies and str(needed) not in seen:
+            seen.add(str(needed))
+            distribution = metadata.distribution(needed.name)
+            for top in {file.parts[0] for file in distribution.files} - {"..", "__pycache__"}:
+                if not (site / top).exists():
+                    (site / top).symlink_to(distribution.locate_file(top))
+            link_dependencies(needed.name, needed.extras, site, seen)
+
+
 @pytest.mark.parametrize("package", [as_wheel, as_git_url])
 def test_the_main_job_runs_from_an_install(package, tmp_path, home):
     source, prefix, elsewhere = tmp_path / "source", tmp_path / "venv", tmp_path / "elsewhere"
     shutil.copytree(ROOT, source, ignore=NOT_SOURCE)
     venv.create(prefix, symlinks=True)
     python, program = prefix / "bin" / "python", prefix / "bin" / "fuzzyfreight"
-    # Borrows our dependencies, so nothing is downloaded. Our editable install does not come along.
+    # Borrows our packages, so nothing is downloaded. Our editable install does not come along.
     site = next(prefix.glob("lib/*/site-packages"))
     (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     offline = ["--no-deps", "--no-index", "--no-build-isolation", "--ignore-installed"]
     run(python, "-m", "pip", "install", *offline, package(source))
     shutil.rmtree(source)
+    (site / "borrowed.pth").unlink()
+    link_dependencies("fuzzyfreight", (), site, set())
 
     elsewhere.mkdir()
     shutil.copy(EXAMPLES / "paper.json", elsewhere)

@@ -12,6 +12,7 @@ from fuzzyfreight.jobs.database import Database
 from fuzzyfreight.migrations import VERSION_TABLE
 from fuzzyfreight.models import Unavailable
 from fuzzyfreight.models.tables import metadata
+from support.servers import PASSWORD
 
 
 def rules(connection):
@@ -75,3 +76,16 @@ def test_the_database_guards_the_states(database, state, finished_at):
                 f"INSERT INTO fuzzyfreight_jobs ({columns}) VALUES (1, 0, '{state}', {finished_at})"
             )
         )
+
+
+def test_a_user_who_cannot_write_is_found_out(postgres):
+    url = postgres.new_database()
+    with closing(Database(url)) as database:
+        database.migrate()
+        database.check_rights()
+        with database.write() as connection:
+            connection.execute(text(f"CREATE USER reader PASSWORD '{PASSWORD}'"))
+            connection.execute(text("GRANT SELECT ON ALL TABLES IN SCHEMA public TO reader"))
+    reader = Database(url.replace("//postgres:", "//reader:"))
+    with closing(reader), pytest.raises(Unavailable, match="permission denied"):
+        reader.check_rights()

@@ -73,6 +73,7 @@ def test_an_empty_cell_closes_its_lane_with_a_warning():
         *[(mark, None) for mark in ("-", ".", "x", "X", "M", "inf", "")],
         *[(text, 1234.5) for text in ("1,234.50", "1.234,50", "1 234,5", "1'234.5", "€ 1.234,50")],
         ("$12", 12),
+        ("12 €/t", 12),
         ("12,- €", 12),
         ("1.2e1", 12),
         *[(text, [4, 6]) for text in ("[4, 6]", "(4;6)", "{4 6}", "4-6", "4..6")],
@@ -109,6 +110,14 @@ def test_titles_notes_totals_and_numeric_names(read):
         (table("1.234"), "cell B2: '1.234' could be 1.234 or 1234.*--decimal"),
         (table("1,5", "2.5"), "cell B2: '1,5' has a decimal comma, but '2.5' in D2"),
         (table("€4", "$9"), "cell D2: .* another currency"),
+        (table("4 €/kg", "9 t"), "cell D2: .* another unit"),
+        ([*[row[:3] for row in table()[:3]], [], *table(0)], "cell B2: .* same places"),
+        ([*table(), [], *[row[:3] for row in table()[:3]]], "cell B7: .* same places"),
+        ([*table()[:3], ["Total", 25, 30, 150]], "no demand is given"),
+        (
+            [["", "Lyon", "Supply min", "Supply max"], ["Porto", 1, 8, 9], ["Demand", 7]],
+            "both C1 and A3, and D1 and A3",
+        ),
         (table("eleven"), "cell B2: cannot read 'eleven'"),
         (table("(9, 4, 1, 1)"), "cell B2: "),
         (table(supply=""), "cell D2: the supply is missing"),
@@ -141,6 +150,54 @@ def test_a_supply_that_is_no_number_is_not_taken_for_a_note(read, tmp_path):
     demand = write_text(tmp_path / "demand.csv", [["Lyon", 7]])
     with pytest.raises(InvalidInput, match="cell B3: cannot read 'n/a'"):
         read(",Lyon\nBari,1\nPorto,1\nGenoa,2\n", supply=supply, demand=demand)
+
+
+@pytest.fixture
+def read_apart(read, tmp_path):
+    def read_apart(costs=",Lyon\nPorto,1\n", demand="Lyon,7\n"):
+        (tmp_path / "supply.csv").write_text("Porto,9\n")
+        (tmp_path / "demand.csv").write_text(demand)
+        return read(costs, supply=tmp_path / "supply.csv", demand=tmp_path / "demand.csv")
+
+    return read_apart
+
+
+def test_an_order_number_is_no_demand(read_apart):
+    assert read_apart(demand="Customer,Order no,Pallets\nLyon,4711,7\n")["demand"] == [7]
+
+
+@pytest.mark.parametrize(
+    ("files", "message"),
+    [
+        ({"demand": "Customer,Demand min,Demand max\nLyon,6,7\n"}, "range in one cell"),
+        ({"costs": "From,To,Min cost,Max cost\nPorto,Lyon,1,2\n"}, "range in one cell"),
+        (
+            {
+                "costs": "From,To,Cost,Currency\nPorto,Lyon,1,EUR\nPorto,Graz,900,HUF\n",
+                "demand": "Lyon,7\nGraz,1\n",
+            },
+            "cell D3: 'HUF'",
+        ),
+    ],
+)
+def test_no_column_that_changes_the_meaning_is_passed_over(read_apart, files, message):
+    with pytest.raises(InvalidInput, match=message):
+        read_apart(**files)
+
+
+def test_subtotals_are_no_sources_and_doubts_are_warned_of(read):
+    document = read(",A,Supply (t)\nX,1,1.200\nSubtotal South,,1.200\nDemand (kg),7,\n")
+    assert (document["sources"], document["supply"]) == (["X"], [1.2])
+    assert "1200, give --decimal comma" in document["warnings"][0]
+    assert "different units" in document["warnings"][1]
+
+
+def test_other_sheets_beside_a_classic_table(tmp_path):
+    limits = [["", "Graz", "Lyon"], ["Porto", 5, 6], ["Lübeck", 7, 8]]
+    path = write_workbook(tmp_path / "plan.xlsx", Plan=table(), Capacity=limits, Km=limits)
+    document = read_problem(path).to_dict()
+    assert document["capacities"] == [[6, 5], [8, 7]]
+    assert "not read: 'Km'" in document["warnings"][0]
 
 
 def test_the_decimal_option_settles_a_doubt(read):

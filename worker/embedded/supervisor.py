@@ -22,6 +22,8 @@ from .control import idle_minutes
 from .home import Home, ProcessId, Record
 
 _LONGEST_SOCKET_FOLDER = 60
+# A worker that dies as it starts must not fill the log or a core.
+_RESTART_SECONDS = 5
 
 
 class Supervisor:
@@ -30,6 +32,7 @@ class Supervisor:
         self._stop = threading.Event()
         self._children: dict[str, tuple[subprocess.Popen[bytes], ProcessId]] = {}
         self._socket = _private_socket()
+        self._next_worker_start = 0.0
         self._record = Record(ProcessId.of(os.getpid()), [], str(self._socket), serving=False)
 
     def run(self) -> None:
@@ -50,7 +53,8 @@ class Supervisor:
             self._socket.parent.mkdir(mode=0o700, exist_ok=True)
             self._start("valkey", _valkey_command(self._socket), {})
             self._await_valkey()
-        if self._has_ended("worker"):
+        if time.monotonic() > self._next_worker_start and self._has_ended("worker"):
+            self._next_worker_start = time.monotonic() + _RESTART_SECONDS
             stores = {
                 "FUZZYFREIGHT_DATABASE_URL": self._home.database_url,
                 "FUZZYFREIGHT_REDIS_URL": self._record.redis_url,
