@@ -89,7 +89,7 @@ class Database:
     def check_rights(self) -> None:
         with self.write() as connection:
             for table in metadata.sorted_tables:
-                column = table.columns[-1]
+                *_, column = table.columns
                 connection.execute(
                     insert(table).from_select([column], select(column).where(false()))
                 )

@@ -27,7 +27,10 @@ class Glop:
 
     def __init__(self, arcs: Arcs, root: int, budget: Budget, many_ties: bool = False) -> None:
         self._matrix, self._zeros = _incidence(arcs, root), np.zeros(len(arcs.tails))
-        self._budget, self._parameters = budget, _PRIMAL if many_ties else _DUAL
+        # GLOP can cycle for ever. Sound runs take a small part of this many pivots.
+        pivots = 10_000 + 100 * (root + len(arcs.tails))
+        self._parameters = f"{_PRIMAL if many_ties else _DUAL} max_number_of_iterations:{pivots}"
+        self._budget = budget
 
     def run(self, cost: Floats, capacity: Floats, balance: Floats) -> tuple[Floats, Floats] | None:
         """A cheapest flow and its potentials, both unchecked; None if GLOP finds none."""

@@ -40,6 +40,12 @@ def test_wild_scales_agree_with_exact_fractions(blind):
         assert found.ranked_cost == (expected and pytest.approx(expected, rel=1e-9, abs=0))
 
 
+def test_a_run_in_which_glop_cycles_is_given_up():
+    document = random_problem(12351, largest=8)
+    with forced_shortlist(blind=True):
+        assert_agrees(document, solve(Problem.from_dict(document), time_limit=60))
+
+
 @pytest.mark.parametrize("kind", COSTS)
 def test_what_hurts_a_shortlist(kind):
     for seed in range(6):
