@@ -35,7 +35,7 @@ def store(service: JobService, kind: Kind, blocks: Iterable[bytes], terms: Terms
     layout, documents = json_stream.split(narrowed(blocks))
     if kind == "batch":
         if layout == "one":
-            documents = (document._replace(line=1) for document in documents)
+            documents = (one._replace(line=1) for one in documents if one.data.strip())
         return service.submit(kind, valid_problems(json_entries(documents)), terms)
     if layout != "one":
         raise InvalidInput("this route takes one problem; send several to /v1/batches")

@@ -64,6 +64,7 @@ def main():
                 f"{check.__name__}: {len(seeds) - len(found):,} of {len(seeds):,}",
                 *found[:20],
                 sep="\n",
+                flush=True,
             )
             failed |= bool(found)
     raise SystemExit(failed)

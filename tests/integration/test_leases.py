@@ -1,7 +1,7 @@
 from concurrent.futures import ThreadPoolExecutor
 
 from fuzzyfreight.jobs import leases, sweeping
-from fuzzyfreight.jobs.ids import submission_id
+from fuzzyfreight.jobs.ids import public_id
 from support.jobs import claim, counts, drain, outcomes, submit_batch, submit_job
 
 
@@ -15,7 +15,7 @@ def crash(database):
 
 def claimed_id(database):
     lease = claim(database)
-    return submission_id(lease.kind, lease.token)
+    return public_id(lease.kind, lease.token)
 
 
 def test_each_chunk_goes_to_one_claimant(service, database):
