@@ -55,7 +55,18 @@ def _query_names(dependant: Any) -> Iterator[str]:
 async def _refuse(request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException) and error.status_code == 404:
         error.detail = f"there is no route {request.scope['path']!r}; /openapi.json lists them"
+    if isinstance(error, HTTPException) and error.status_code == 405:
+        error.headers = {"Allow": _methods(request.scope["path"])}
     return respond(error)
+
+
+def _methods(path: str) -> str:
+    """Starlette would name only those of the first route with this path."""
+    routes: list[Any] = [*submit_routes.router.routes, *job_routes.router.routes]
+    methods = {
+        method for route in routes if route.path_regex.match(path) for method in route.methods
+    }
+    return ", ".join(sorted(methods or {"GET"}))
 
 
 class _Recorder:

@@ -1,7 +1,8 @@
 """Turns every error into problem details (RFC 9457)."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from http import HTTPStatus
 
 import msgspec
@@ -28,6 +29,17 @@ class Refusal(Exception):
 
     def __init__(self, failure: Failure) -> None:
         self.failure = failure
+
+
+@contextmanager
+def in_parameters(**renamed: str) -> Iterator[None]:
+    """What is invalid in here came from the query or a header, not from the body."""
+    try:
+        yield
+    except InvalidInput as error:
+        name = str(error.path[0])
+        fault = {"loc": [renamed.get(name, name)], "msg": error.cause}
+        raise RequestValidationError([fault]) from None
 
 
 def respond(error: Exception) -> Response:

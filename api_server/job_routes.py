@@ -16,6 +16,7 @@ from ..models.limits import MAX_PAGE
 from ..models.wire import JSON_LINES, BatchPage, JobPage, Purged
 from .access import Service
 from .backend import Backend, TheBackend
+from .failures import in_parameters
 from .replies import declared, reply
 
 router = APIRouter(prefix="/v1")
@@ -98,7 +99,8 @@ async def list_jobs(
     cursor: Cursor = None,
 ) -> Response:
     """Jobs without their results, newest first."""
-    wanted = Filter(state, since, limit, cursor, name, batch_id, single)
+    with in_parameters():
+        wanted = Filter(state, since, limit, cursor, name, batch_id, single)
     jobs = await asyncio.to_thread(service.list_jobs, wanted)
     return reply(JobPage(jobs, _next_cursor(jobs, limit)))
 

@@ -10,6 +10,7 @@ from ..models.wire import JSON, JSON_LINES, key_from_header
 from .access import Service
 from .backend import TheBackend
 from .examples import BATCH, PROBLEM
+from .failures import in_parameters
 from .replies import declared, reply, schema
 from .uploads import submit_upload
 
@@ -31,7 +32,8 @@ async def _terms(
         Query(gt=0, allow_inf_nan=False, description="Fail a solve that takes more seconds."),
     ] = None,
 ) -> Terms:
-    return Terms(idempotency_key and key_from_header(idempotency_key), priority, time_limit)
+    with in_parameters(key="Idempotency-Key"):
+        return Terms(idempotency_key and key_from_header(idempotency_key), priority, time_limit)
 
 
 def _accepting(name: str, content: dict[str, Any]) -> dict[str, Any]:

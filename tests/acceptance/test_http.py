@@ -93,7 +93,11 @@ def test_other_mistakes_are_problem_details_too(stack):
         ]
         == 1
     )
-    failure(server.request("DELETE", "/v1/jobs"), 405)
+    failure(refused := server.request("DELETE", "/v1/jobs"), 405)
+    assert refused.headers["Allow"] == "GET, POST"
+    assert failure(server.get("/v1/jobs?name=%00"), 422)["errors"][0]["parameter"] == "name"
+    no_key = server.post("/v1/jobs", json=PAPER, headers={"Idempotency-Key": ""})
+    assert failure(no_key, 422)["errors"][0]["parameter"] == "Idempotency-Key"
 
 
 @pytest.mark.parametrize(
