@@ -3,9 +3,8 @@
 import logging
 import os
 import re
-import sys
+import select
 from collections.abc import Callable, Iterator
-from contextlib import nullcontext
 from pathlib import Path
 
 from ..models.errors import InvalidInput
@@ -31,14 +30,27 @@ def size(path: PathLike) -> int:
 
 def blocks(path: PathLike, on_read: Callable[[int], None] | None = None) -> Iterator[bytes]:
     try:
-        is_piped = str(path) == STANDARD_INPUT
-        with nullcontext(sys.stdin.buffer) if is_piped else Path(path).open("rb") as stream:
-            while block := stream.read(_BLOCK_BYTES):
-                if on_read:
-                    on_read(len(block))
-                yield block
+        for block in _standard_input() if str(path) == STANDARD_INPUT else _file(path):
+            if on_read:
+                on_read(len(block))
+            yield block
     except (OSError, ValueError) as error:
         raise _unreadable(path, error) from None
+
+
+def _file(path: PathLike) -> Iterator[bytes]:
+    with Path(path).open("rb") as stream:
+        while block := stream.read(_BLOCK_BYTES):
+            yield block
+
+
+def _standard_input() -> Iterator[bytes]:
+    """Waits in short steps: Python misses a Ctrl-C that comes just before a read that blocks."""
+    while True:
+        if select.select([0], [], [], 0.2)[0]:
+            if not (block := os.read(0, _BLOCK_BYTES)):
+                return
+            yield block
 
 
 def in_folder(folder: PathLike, suffixes: frozenset[str]) -> list[str]:
