@@ -3,11 +3,13 @@
 import functools
 import time
 from collections.abc import Iterator
+from http import HTTPMethod
 from typing import Any
 
 from fastapi import Depends, FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
+from starlette.routing import Match
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ..models.text import suggestion
@@ -56,17 +58,19 @@ async def _refuse(request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException) and error.status_code == 404:
         error.detail = f"there is no route {request.scope['path']!r}; /openapi.json lists them"
     if isinstance(error, HTTPException) and error.status_code == 405:
-        error.headers = {"Allow": _methods(request.scope["path"])}
+        error.headers = {"Allow": _methods(request)}
     return respond(error)
 
 
-def _methods(path: str) -> str:
+def _methods(request: Request) -> str:
     """Starlette would name only those of the first route with this path."""
-    routes: list[Any] = [*submit_routes.router.routes, *job_routes.router.routes]
-    methods = {
-        method for route in routes if route.path_regex.match(path) for method in route.methods
-    }
-    return ", ".join(sorted(methods or {"GET"}))
+    routes = request.app.routes
+
+    def allows(method: str) -> bool:
+        scope = {**request.scope, "method": method}
+        return any(route.matches(scope)[0] is Match.FULL for route in routes)
+
+    return ", ".join(filter(allows, sorted(HTTPMethod)))
 
 
 class _Recorder:

@@ -95,6 +95,8 @@ def test_other_mistakes_are_problem_details_too(stack):
     )
     failure(refused := server.request("DELETE", "/v1/jobs"), 405)
     assert refused.headers["Allow"] == "GET, POST"
+    for path, allowed in (("/healthz", "GET, HEAD"), ("/metrics", "GET")):
+        assert server.request("DELETE", path).headers["Allow"] == allowed
     assert failure(server.get("/v1/jobs?name=%00"), 422)["errors"][0]["parameter"] == "name"
     no_key = server.post("/v1/jobs", json=PAPER, headers={"Idempotency-Key": ""})
     assert failure(no_key, 422)["errors"][0]["parameter"] == "Idempotency-Key"
